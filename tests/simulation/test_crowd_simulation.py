@@ -78,6 +78,19 @@ def test_two_walkers_occupy_the_hub_of_a_star_eight_elevenths_of_the_time():
     assert abs(hub.occupied - 8 / 11) < Z * hub.occupied_stderr
 
 
+@pytest.mark.parametrize("by", ["degree", "node", "depth"])
+def test_crowds_in_lanes_agree_with_crowds_run_singly_far_past_enumeration(by, monkeypatch):
+    """By the last time nearly half of the lanes have outgrown n_max, and many have died out."""
+    model = gw.Model("wing", 1, 1, walkers=2, p_b=1, p_d=0.3)
+    together = gw.simulate(model, [10, 20], 50_001, 1, n_max=25, by=by, summary=True)
+    monkeypatch.setattr(chunk, "CROWD_LANES", 1)
+    singly = gw.simulate(model, [10, 20], 50_001, 2, n_max=25, by=by, summary=True)
+    for name in "occupied_count", "population":
+        noise = np.hypot(together[f"{name}_stderr"], singly[f"{name}_stderr"])
+        z = (abs(together[name] - singly[name]) / noise).where(singly[name] > 0.002)
+        assert z.count() > 10 and z.max() < Z
+
+
 def test_standard_errors_match_the_spread_between_seeds():
     model, seeds = gw.Model("wing", 1, 1, 3, walkers=2, p_b=1, p_d=0.6), 300
     runs = [gw.simulate(model, [1, 2], 2000, seed, n_max=5) for seed in range(seeds)]

@@ -3,6 +3,8 @@ import itertools
 import networkx as nx
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
 import growwalk as gw
@@ -92,3 +94,24 @@ def test_sums_of_squares_on_either_side_of_32_bits_do_not_overflow(walkers, repl
     model = gw.Model("wing", 0, 1, start=nx.star_graph(2000), walkers=list(range(walkers)))
     job = Job(Request.checked(model, 0, None, "degree"), 1, replicates, summary=False)
     assert job.tally(0, replicates).nodes.values[:, tally.HH].max() == replicates * 2000**2
+
+
+@given(st.integers(0, 2**32), st.integers(1, 70), st.floats(0, 2), st.integers(5, 20))
+def test_each_lane_seats_exactly_the_walkers_on_its_nodes(seed, replicates, p_d, n_max):
+    model = gw.Model("wing", 1, 1, walkers=3, p_b=2, p_d=p_d)
+    job = Job(Request.checked(model, 8, n_max, "degree"), seed, replicates, summary=False)
+    walkers = job.run(0, replicates).walkers
+    lanes, nodes = len(walkers.populations), walkers.nodes[: walkers.counts["alive"]]
+    assert (lanes > 1) == (replicates > 1)
+    assert sorted(nodes) == np.flatnonzero(walkers.occupied[:-1]).tolist()
+    for lane, m in enumerate(walkers.populations):
+        seats = np.arange(m) * lanes + lane
+        seated = walkers.seated[seats]
+        assert sorted(seated) == np.flatnonzero(nodes % lanes == lane).tolist()
+        assert (walkers.seats[seated] == seats).all()
+
+
+def test_a_few_long_replicates_of_a_crowd_are_still_shared_out():
+    request = Request.checked(gw.Model("wing", 1e6, 1, walkers=2), 10, None, "degree")
+    job = Job(request, 1, 8, summary=False)
+    assert job.lanes > 8 and job.chunk == 1

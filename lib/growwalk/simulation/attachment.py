@@ -11,7 +11,7 @@ import numpy as np
 from .compiler import called, inlined
 from .generator import below, uniform
 from .intrinsics import either, int64, out_of_line, short_loops, span, uint64
-from .network import NOBODY, Networks, Rule, add_neighbour, add_node, count, raise_degree
+from .network import NOBODY, Networks, Rule, add_neighbour, add_node, count, raise_degree, reserve
 
 
 @inlined
@@ -26,13 +26,15 @@ def grow(rule: Rule, networks: Networks, lane: Any, anchor: int, generator: Any)
     if not rule.leaves:
         _grow_by_any_rule(rule, networks, lane, anchor, generator)
         return
-    size, first, lanes = networks.sizes[lane], networks.extent.links, len(networks.sizes)
+    size, lanes, counts = networks.sizes[lane], len(networks.sizes), networks.histogram[lane]
     old = uint64(anchor) if anchor != NOBODY else uint64(below(generator, size) * lanes) + lane
-    if add_node(rule, networks, lane, int64(1)):
+    new, first = uint64(size * lanes) + lane, reserve(networks, rule.room)
+    if first != NOBODY:
+        add_node(networks, lane, size, first, int64(1))
+        counts[uint64(rule.leaf)] += 1  # the old node's new column is no lower, and marks it in use
         networks.links[uint64(first)] = old
         place, column = raise_degree(rule, networks, old)
-        count(networks, lane, uint64(rule.column[1]))
-        add_neighbour(networks, lane, place, column, uint64(size * lanes) + lane)
+        add_neighbour(networks, counts, place, column, new)
 
 
 @called
@@ -41,10 +43,15 @@ def _grow_by_any_rule(
 ) -> None:
     out_of_line()
     short_loops()
-    size, first, spots = networks.sizes[lane], networks.extent.links, networks.spots
+    size, counts = networks.sizes[lane], networks.histogram[lane]
     new, degree = uint64(size * len(networks.sizes)) + lane, _draw_degree(rule, size, generator)
-    if not add_node(rule, networks, lane, degree):
+    places = rule.room
+    while places < degree:
+        places *= 2
+    first = reserve(networks, places)
+    if first == NOBODY:
         return
+    add_node(networks, lane, size, first, degree)
     olds = span(networks.links, first, degree)
     olds[0] = anchor
     if rule.preferential:
@@ -52,13 +59,8 @@ def _grow_by_any_rule(
         _list_ends(networks, lane, new, olds)
     else:
         _choose_uniformly(networks, lane, size, anchor, olds, generator)
-    for i in range(uint64(degree)):
-        old = uint64(olds[i])
-        networks.chosen[old] = False
-        spots[i].place, spots[i].column = raise_degree(rule, networks, old)
-    for i in range(uint64(degree)):
-        add_neighbour(networks, lane, uint64(spots[i].place), uint64(spots[i].column), new)
-    count(networks, lane, uint64(rule.column[uint64(degree)]))
+    _link_back(rule, networks, counts, new, olds)
+    count(networks, counts, uint64(rule.column[uint64(degree)]))
     if len(networks.depths):
         depths = networks.depths
         depths[new] = depths[olds[0]] + 1
@@ -68,14 +70,29 @@ def _grow_by_any_rule(
 
 
 @inlined
+def _link_back(rule: Rule, networks: Networks, counts: Any, new: Any, olds: np.ndarray) -> None:
+    """Add `new` to the rows of `olds`. Each link is finished once the next one has been begun."""
+    old = uint64(olds[0])
+    place, column = raise_degree(rule, networks, old)
+    networks.chosen[old], old = False, uint64(olds[1])
+    for i in range(uint64(1), uint64(len(olds))):
+        following = uint64(olds[i + uint64(1)])
+        begun = raise_degree(rule, networks, old)
+        networks.chosen[old], old = False, following
+        add_neighbour(networks, counts, place, column, new)
+        place, column = begun
+    add_neighbour(networks, counts, place, column, new)
+
+
+@inlined
 def _draw_degree(rule: Rule, size: int, generator: Any) -> int:
     law = uint64(size - rule.n0)
     low, options, at = rule.laws[law, 0], rule.laws[law, 2], int64(0)
     if options > 1:
         sums, u = span(rule.cumulative, rule.laws[law, 1], options), uniform(generator)
         # Where all degrees are as likely, as in RDNG, a guess spares the search.
-        guess, u = uint64(u * options), u * sums[uint64(options - 1)]
-        if u < sums[guess] and either(guess > 0, sums[guess - uint64(guess > 0)], 0.0) <= u:
+        guess, u = uint64(int64(u * options)), u * sums[uint64(options - 1)]
+        if u < sums[guess] and (guess > 0) * sums[guess - uint64(guess > 0)] <= u:
             return low + int64(guess)
         while options > 1:
             half = options >> 1

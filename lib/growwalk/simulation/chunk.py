@@ -33,6 +33,7 @@ FEWEST = 4  # chunks, if each repays its set-up
 CACHE = 1e5  # more lanes are faster while those in use stay in a core's own cache
 FEWEST_LANES = 4  # past that, these still overlap their waits for memory
 ENOUGH_LANES = 16  # nearly as fast as more, so that a few long replicates can be shared out
+CROWD_CACHE, CROWD_LANES = 1e4, 32  # a crowd's tries wait for each load, so it takes fewer
 LANE_BUDGET = 1e7  # in all lanes, in use or not
 
 TALLY_SPACE = 2**20  # integers in a store, at first
@@ -63,16 +64,13 @@ class Job:
         links = request.laws.means()
         limits.NEW_EDGES.check(links.sum())
 
-        self.in_lanes = not setup.crowd and setup.steady and log is None
+        self.clockless = not setup.crowd and setup.steady and log is None
         self.alone, self.by_depth = not setup.crowd and not log, request.by == "depth"
         # Walkers can share a depth, so a crowd's standard error there needs sums of squares.
         self.lists = request.by == "node" or (self.by_depth and not setup.crowd)
         self.seed, self.replicates, self.stop = seed, replicates, np.zeros(1, bool)
         self.rule, start = plan.rule(request), setup.network.adjacency
         self.start = network.layout(self.rule, start)
-        self.timing: Any = (
-            plan.schedule(request) if self.in_lanes else plan.behaviour(request, self.alone)
-        )
 
         new_places = int(4 * links.sum()) + 16 * len(links) + 64
         self.footprint = start.nnz + 6 * request.n_max + new_places
@@ -83,12 +81,20 @@ class Job:
         arrivals = math.ceil(request.arrivals)
         new_links = links[:arrivals].sum()
         in_use = start.nnz + 2 * new_links + 8 * (model.n0 + arrivals)
-        lanes = min(max(CACHE / in_use, FEWEST_LANES), LANE_BUDGET / self.footprint, network.LANES)
-        self.lanes = 2 ** int(math.log2(max(lanes, 1))) if self.in_lanes else 1
+        if self.clockless:
+            lanes = min(max(CACHE / in_use, FEWEST_LANES), network.LANES)
+        else:
+            lanes = min(CROWD_CACHE / in_use, CROWD_LANES) if setup.steady and log is None else 1
+        self.lanes = 2 ** int(math.log2(max(min(lanes, LANE_BUDGET / self.footprint), 1)))
+        self.timing: Any = (
+            plan.schedule(request)
+            if self.clockless
+            else plan.behaviour(request, self.alone, self.lanes)
+        )
 
         spread = 2 * new_links / max(arrivals, 1) + 4 * math.log(2 + arrivals)  # of the degrees
         self.columns = len(self.rule.histogram) + spread
-        self.work = _work(request, arrivals, new_links, self.columns, not self.in_lanes)
+        self.work = _work(request, arrivals, new_links, self.columns, not self.clockless)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Arrays that were pickled can arrive read-only, which numba would compile for anew.
@@ -106,6 +112,8 @@ class Job:
         # A power of two shares out evenly on most machines.
         chunks = max(2 ** int(math.log2(min(worthwhile, SHARES))), work / LONGEST)
         size = math.ceil(self.replicates / chunks)
+        if not self.clockless:
+            return size  # a lane that is not wanted has no walkers, and costs little
         batch = min(self.lanes, max(_power_of_two(size), ENOUGH_LANES))
         return batch * math.ceil(size / batch)
 
@@ -125,7 +133,7 @@ class Job:
 
     def _attempt(self, first: int, end: int) -> Outcome | None:
         rule, timing, spare, space = self.rule, self.timing, self.spare, self.space
-        kernel = lone.run if self.in_lanes else crowd.run
+        kernel = lone.run if self.clockless else crowd.run
         new_tally = partial(tally.empty, rule, self.shape, end - first, self.lists, not self.alone)
         copies = cache(lambda lanes: network.copies(rule, self.start, lanes, spare, self.by_depth))
         counts, totals = new_tally(space), None
@@ -136,8 +144,8 @@ class Job:
             networks, source = copies(lanes), generator.seeded(seed)
             walkers: Any = (
                 lone.walks(timing, lanes, wanted, seed.spawn(1)[0])
-                if self.in_lanes
-                else crowd.nobody(rule, self.log)
+                if self.clockless
+                else crowd.nobody(rule, lanes, self.log)
             )
             while done < wanted:
                 done = kernel(
@@ -162,7 +170,7 @@ class Job:
             self.spare = 4 * spare
         elif tally.ran_out(counts):
             self.space = 4 * space
-        elif not self.in_lanes and walkers.counts["logged"] > self.log:
+        elif not self.clockless and walkers.counts["logged"] > self.log:
             limits.LOG.check(self.log + 1, so_far=True)
             self.log = int(min(4 * self.log, limits.LOG.most))
         else:

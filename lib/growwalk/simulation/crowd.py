@@ -1,9 +1,13 @@
 """The kernel that keeps the time: for a crowd, a rate that depends on size, or a logged history.
 
-It runs one replicate at a time, with two clocks: one for arrivals, and one for the walkers' tries.
-Every walker tries to move and to divide at the same rates wherever it is, and a blocked try
-changes nothing. So the rate of tries depends only on the number of walkers, and choosing one needs
-no search. `textbook_crowd` in benchmarks/baselines.py is the plain version, to read first.
+It has two clocks: one for arrivals, and one for the walkers' tries. Every walker tries to move and
+to divide at the same rates wherever it is, and a blocked try changes nothing. So the rate of tries
+depends only on the number of walkers, and choosing one needs no search.
+
+At a steady rate of growth it runs a batch of replicates together, as one crowd on the separate
+networks of several lanes. An arrival then falls in a uniform lane. One observation serves all the
+lanes, so the loops are fewer and longer, and the processor guesses fewer of their ends wrongly.
+`textbook_crowd` in benchmarks/baselines.py is the plain version, to read first.
 """
 
 from typing import Any, NamedTuple
@@ -12,15 +16,14 @@ import numpy as np
 
 from .attachment import grow, is_tied
 from .compiler import cached, called, inlined
-from .generator import below, bits, finish_wait, in_layer, scale, three_words, wait
+from .generator import below, bits, finish_wait, in_layer, is_low, scale, three_words, top_up, wait
 from .intrinsics import by_reference, either, int64, out_of_line, short_loops, uint32, uint64
-from .network import BLOCK, NOBODY, Networks, Rule, neighbour, out_of_links, restore
+from .network import NOBODY, Networks, Rule, histograms, neighbour, out_of_links, restore
 from .tally import Tally, needs_draining, record_crowd, record_lone
 
 EVENTS = "node", "link", "start", "arrival", "move", "birth", "death"
 NODE, LINK, START, ARRIVAL, MOVE, BIRTH, DEATH = range(len(EVENTS))
 
-STRETCH = 4096  # tries between two looks at `stop`
 COIN_BITS = 62
 BLOCKED = -1  # in place of a coin: no move as an unsigned number, and no birth as a signed one
 
@@ -35,7 +38,7 @@ class Behaviour(NamedTuple):
     """What the walkers do, and when they are observed. The kernel only reads it."""
 
     arrival_waits: np.ndarray  # over sizes: the mean time to the next arrival
-    try_waits: np.ndarray  # over the number of walkers: the mean time between tries
+    try_waits: np.ndarray  # over the walkers in all lanes: the mean time between tries
     moves: int  # a try is a move if a coin of COIN_BITS is under this
     births: int  # or else a birth if it is under this, or else a death
     walkers: int
@@ -46,24 +49,31 @@ class Behaviour(NamedTuple):
 
 @by_reference
 class Crowd(NamedTuple):
-    """The walkers of one replicate."""
+    """The walkers of a batch, in one list for all its lanes."""
 
     counts: Any  # one COUNTS
     nodes: np.ndarray  # over walkers, the living ones first
     names: np.ndarray  # over walkers: their numbers in the log
+    populations: np.ndarray  # over lanes: how many walkers each has
+    seated: np.ndarray  # over seats: the walker. A lane's i-th walker has the seat i * lanes + lane
+    seats: np.ndarray  # over walkers: the seat
     occupied: np.ndarray  # over nodes, and a spare one
-    histogram: np.ndarray  # over columns: occupied nodes, counted only while recording
+    histogram: np.ndarray  # (lane, column): occupied nodes, counted only while recording
     shuffled: np.ndarray  # the starting nodes in any order, to draw a uniform set from
     log: np.ndarray  # ENTRY; empty if no history is kept
 
 
-def nobody(rule: Rule, log: int) -> Crowd:
+def nobody(rule: Rule, lanes: int, log: int) -> Crowd:
+    nodes = lanes * rule.n_max
     return Crowd(
         np.zeros(1, COUNTS)[0],
-        np.zeros(rule.n_max, np.uint32),
-        np.zeros(rule.n_max, np.uint32),
-        np.zeros(rule.n_max + 1, bool),
-        np.zeros(rule.n_max + BLOCK, np.uint32),
+        np.zeros(nodes, np.uint32),
+        np.zeros(nodes, np.uint32),
+        np.zeros(lanes, np.uint32),
+        np.zeros(nodes, np.uint32),
+        np.zeros(nodes, np.uint32),
+        np.zeros(nodes + 1, bool),
+        histograms(lanes, rule.n_max),
         np.arange(rule.n0, dtype=np.uint32),
         np.empty(log, ENTRY),
     )
@@ -88,71 +98,95 @@ def _log(crowd: Crowd, now: float, event: int, walker: Any, node: Any, other: An
 def place(crowd: Crowd, now: float, event: int, node: Any, parent: Any) -> None:
     """Put a new walker on an empty node."""
     counts, walker = crowd.counts, uint64(crowd.counts.alive)
+    lanes = uint64(len(crowd.populations))
+    lane = node & (lanes - uint64(1))
+    seat = crowd.populations[lane] * lanes + lane
     counts.alive, counts.named = counts.alive + 1, counts.named + 1
+    crowd.populations[lane] += 1
+    crowd.seats[walker], crowd.seated[seat] = seat, walker
     crowd.nodes[walker], crowd.names[walker], crowd.occupied[node] = node, counts.named, True
     _log(crowd, now, event, walker, node, parent)
 
 
 @called
-def begin(behaviour: Behaviour, crowd: Crowd, generator: Any) -> None:
-    """Clear the last replicate's walkers, and place the starting ones."""
+def begin(behaviour: Behaviour, networks: Networks, crowd: Crowd, wanted: int, source: Any) -> None:
+    """Clear the last batch's walkers, and place the starting ones in the first `wanted` lanes."""
     out_of_line()
     short_loops()
     for walker in range(uint64(crowd.counts.alive)):
         crowd.occupied[crowd.nodes[walker]] = False
     crowd.counts.alive = crowd.counts.named = 0
+    lanes = len(networks.sizes)
     nodes = behaviour.positions if len(behaviour.positions) else crowd.shuffled
-    for i in range(behaviour.walkers):
-        if not len(behaviour.positions):
-            j = i + below(generator, len(nodes) - i)
-            nodes[i], nodes[j] = nodes[j], nodes[i]
-        place(crowd, 0.0, int64(START), nodes[i], nodes[i])
+    for lane in range(lanes):
+        crowd.populations[lane], networks.kept[lane] = 0, lane < wanted
+        for i in range(behaviour.walkers if lane < wanted else 0):
+            if not len(behaviour.positions):
+                j = i + below(source, len(nodes) - i)
+                nodes[i], nodes[j] = nodes[j], nodes[i]
+            node = uint32(nodes[i] * lanes + lane)
+            place(crowd, 0.0, int64(START), node, node)
 
 
 @inlined
 def die(crowd: Crowd, now: float, walker: Any) -> None:
+    """The lane's last walker takes this one's seat, and the last of all its place in the list."""
     node, last = crowd.nodes[walker], uint64(crowd.counts.alive - 1)
     _log(crowd, now, int64(DEATH), walker, node, node)
+    seats, seated, lanes = crowd.seats, crowd.seated, uint64(len(crowd.populations))
+    seat, lane = seats[walker], node & (lanes - uint64(1))
+    others = crowd.populations[lane] - uint64(1)
+    heir = seated[others * lanes + lane]
     crowd.nodes[walker], crowd.names[walker] = crowd.nodes[last], crowd.names[last]
-    crowd.counts.alive, crowd.occupied[node] = last, False
+    crowd.counts.alive, crowd.occupied[node], crowd.populations[lane] = last, False, others
+    seated[seat], seats[heir] = heir, seat
+    if walker != last:
+        seats[walker] = seat = seats[last]
+        seated[seat] = walker
 
 
 @inlined
 def act(
     behaviour: Behaviour, networks: Networks, crowd: Crowd, now: float, until: float, generator: Any
 ) -> float:
-    """Make the try that is due `now`, and more up to a time. Return when the next is due.
+    """Make the try that is due `now`, and more, up to a time or until the generator is low.
 
-    A try that is no move runs the same stores, with `entered` equal to `left`. The two are marked
-    in `occupied` only when the next try is about to look there.
+    Return when the next is due.
+
+    Moved, born or blocked, a try leaves its target occupied, so all three run the same stores. They
+    are made only when the next try is about to look at `occupied`.
     """
     occupied, counts, nodes = crowd.occupied, crowd.counts, crowd.nodes
     left = entered = spare = uint32(len(occupied) - 1)
-    mean = behaviour.try_waits[uint64(counts.alive)]
-    for _ in range(STRETCH):
+    mean, stayed = behaviour.try_waits[uint64(counts.alive)], True
+    # One test finds both the births and, if there is a log, the tries that may leave a row.
+    notable = int64(BLOCKED) if len(crowd.log) else behaviour.moves
+    top_up(generator)
+    while True:
         coin, dice, delay = three_words(generator)
         kind, x = int64(coin >> uint64(64 - COIN_BITS)), in_layer(delay)
         walker = scale(generator, uint32(dice), 32, counts.alive)
         if kind >= behaviour.births:
-            occupied[left], occupied[entered] = False, True
+            occupied[left], occupied[entered] = stayed, True
             left = entered = spare
             mean = behaviour.try_waits[uint64(counts.alive - 1)]
             die(crowd, now, walker)
         else:
             here = nodes[walker]
             target = neighbour(networks, here, dice >> uint64(32), 32, generator)
-            occupied[left], occupied[entered] = False, True
+            occupied[left], occupied[entered] = stayed, True
             kind = either(occupied[target], int64(BLOCKED), kind)
-            left, entered = here, either(uint64(kind) < uint64(behaviour.moves), target, here)
-            nodes[walker] = entered
-            _log(crowd, now, int64(MOVE), walker, entered, left)
-            if kind >= behaviour.moves:
-                mean = behaviour.try_waits[uint64(counts.alive + 1)]
-                place(crowd, now, int64(BIRTH), target, here)
+            left, entered, stayed = here, target, uint64(kind) >= uint64(behaviour.moves)
+            nodes[walker] = node = either(stayed, here, target)
+            if kind >= notable:
+                _log(crowd, now, int64(MOVE), walker, node, here)
+                if kind >= behaviour.moves:
+                    mean = behaviour.try_waits[uint64(counts.alive + 1)]
+                    place(crowd, now, int64(BIRTH), target, here)
         now += finish_wait(generator, delay, x, mean)
-        if now >= until:
+        if now >= until or is_low(generator):
             break
-    occupied[left], occupied[entered] = False, True
+    occupied[left], occupied[entered] = stayed, True
     return now
 
 
@@ -162,27 +196,32 @@ def wander(
 ) -> float:
     """`act` for a walker that is `alone`. It makes the same draws, but no try can fail."""
     node, mean = crowd.nodes[0], behaviour.try_waits[1]
-    for _ in range(STRETCH):
+    top_up(generator)
+    while True:
         _coin, dice, delay = three_words(generator)
         node = neighbour(networks, node, dice >> uint64(32), 32, generator)
         now += wait(generator, delay, mean)
-        if now >= until:
+        if now >= until or is_low(generator):
             break
     crowd.nodes[0] = node
     return now
 
 
 @inlined
-def arrive(rule: Rule, networks: Networks, crowd: Crowd, now: float, generator: Any) -> None:
-    anchor, name, new = int64(NOBODY), 0, networks.sizes[0]
-    if crowd.counts.alive:
+def arrive(
+    rule: Rule, networks: Networks, crowd: Crowd, lane: Any, now: float, generator: Any
+) -> None:
+    anchor, name, new, lanes = int64(NOBODY), 0, networks.sizes[lane], len(networks.sizes)
+    if crowd.populations[lane]:
         if is_tied(rule, generator):
-            walker = uint64(below(generator, crowd.counts.alive))
+            walker = uint64(below(generator, crowd.populations[lane]))
+            if lanes > 1:  # in a single lane, each walker's seat is its place in the list
+                walker = uint64(crowd.seated[walker * uint64(lanes) + lane])
             anchor, name = int64(crowd.nodes[walker]), int64(crowd.names[walker])
     # With no walker left a uniform node stands in, which only a preferential rule would notice.
     elif rule.preferential and is_tied(rule, generator):
-        anchor = below(generator, new)
-    grow(rule, networks, uint64(0), anchor, generator)
+        anchor = below(generator, new) * lanes + int64(lane)
+    grow(rule, networks, lane, anchor, generator)
     if len(crowd.log) and networks.sizes[0] > new:
         _write(crowd, now, int64(ARRIVAL), int64(0), new, new)
         row = networks.rows[new]
@@ -210,12 +249,14 @@ def run(
 ) -> int:
     """Go on from `done` replicates. Return the new count: short if space is, or on `stop`."""
     short_loops()
-    arrival_waits, times = behaviour.arrival_waits, behaviour.times
+    arrival_waits, times, lanes = behaviour.arrival_waits, behaviour.times, len(networks.sizes)
+    share = 1 / lanes  # of one lane's wait for an arrival; several lanes have one steady rate
     while done < replicates and not needs_draining(tally):
         restore(rule, networks)
-        begin(behaviour, crowd, generator)
-        next_try = wait(generator, bits(generator), behaviour.try_waits[behaviour.walkers])
-        next_arrival, time = wait(generator, bits(generator), arrival_waits[0]), int64(0)
+        kept = wanted = lanes if done + lanes < replicates else replicates - done
+        begin(behaviour, networks, crowd, wanted, generator)
+        next_try = wait(generator, bits(generator), behaviour.try_waits[crowd.counts.alive])
+        next_arrival, time = wait(generator, bits(generator), share * arrival_waits[0]), int64(0)
         while time < len(times):
             due = times[uint64(time)]
             until = next_arrival if next_arrival < due else due
@@ -230,18 +271,23 @@ def run(
                 if behaviour.alone:
                     record_lone(rule, networks, tally, time, crowd.nodes)
                 else:
-                    alive = crowd.counts.alive
-                    record_crowd(rule, networks, tally, time, crowd.nodes, alive, crowd.histogram)
+                    record_crowd(rule, networks, tally, time, crowd)
                 time += 1
-            elif networks.sizes[0] < rule.n_max:
-                mean = arrival_waits[uint64(networks.sizes[0] + 1 - rule.n0)]
-                arrive(rule, networks, crowd, next_arrival, generator)
-                next_arrival += wait(generator, bits(generator), mean)
-                if _must_pause(networks, crowd, stop):
-                    return done
+                continue
+            lane = bits(generator) & uint64(lanes - 1) if lanes > 1 else uint64(0)
+            size, mean = networks.sizes[lane], share * arrival_waits[0]
+            if size < rule.n_max and networks.kept[lane]:
+                mean = share * arrival_waits[uint64(size + 1 - rule.n0)]
+                arrive(rule, networks, crowd, lane, next_arrival, generator)
             else:
-                break
+                # The walkers of a lane that has outgrown n_max go on, but are not observed.
+                kept, networks.kept[lane] = kept - networks.kept[lane], False
+                if not kept:
+                    break
+            next_arrival += wait(generator, bits(generator), mean)
+            if _must_pause(networks, crowd, stop):
+                return done
         if _must_pause(networks, crowd, stop):
             return done
-        done += 1
+        done += wanted
     return done

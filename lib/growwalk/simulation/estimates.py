@@ -15,6 +15,8 @@ from .tally import HH, OH, OM, OO, H, O, Totals, occurring
 # Up to this many cells a result spans all that can occur, so that `sel` always finds its label.
 FULL_GRID = 4e6
 FULL_SUMMARY = 4e4
+# Past this many cells an array is mapped: pages of zeros cost nothing, but the rest come slowly.
+MAPPED = 2e6
 
 
 class Grid:
@@ -31,9 +33,10 @@ class Grid:
 
     def unravel(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Over a tally's cells: the time's position, the size, and the column."""
-        shape = len(self.request.times), len(self.sizes), self.request.n_max + 1
-        time, grown, column = np.unravel_index(cells, shape)
-        return time, self.sizes[0] + grown, column
+        sizes, columns = len(self.sizes), self.request.n_max + 1
+        slot = cells // columns  # several times quicker than divmod or unravel_index
+        time = slot // sizes
+        return time, self.sizes[0] + slot - time * sizes, cells - slot * columns
 
     def axes(self, totals: Totals) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The sizes, columns and numbers of walkers. A large result spans only what occurred."""
@@ -85,13 +88,15 @@ def _estimate(total: np.ndarray, square: np.ndarray, count: int) -> tuple[np.nda
     return mean, np.sqrt(np.maximum(square / count - mean**2, 0) / max(count - 1, 1))
 
 
-def _spread(shape: tuple[int, ...], at: tuple[np.ndarray, ...], values: np.ndarray) -> np.ndarray:
-    """Zeros but for some values. Mapped memory costs nothing on the pages that stay zero."""
-    size = 8 * math.prod(shape)
-    memory = mmap.mmap(-1, size, access=mmap.ACCESS_COPY) if size > 2**22 else bytearray(size)
-    dense = np.ndarray(shape, float, memory)
+def _spread(shape: tuple[int, ...], at: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Zeros but for some values, at flat positions."""
+    cells = math.prod(shape)
+    if cells > MAPPED:
+        dense = np.frombuffer(mmap.mmap(-1, 8 * cells, access=mmap.ACCESS_COPY))
+    else:
+        dense = np.zeros(cells)
     dense[at] = values
-    return dense
+    return dense.reshape(shape)
 
 
 def dataset(grid: Grid, totals: Totals, replicates: int, **attrs: Any) -> xr.Dataset:
@@ -110,7 +115,11 @@ def dataset(grid: Grid, totals: Totals, replicates: int, **attrs: Any) -> xr.Dat
     # A summary's one size is left out of its arrays.
     over, kept_sizes = (("t",), 0) if grid.summary else (("t", "N"), slice(None))
     suffix, per_node = ("_count", 1) if grid.summary else ("", size if by_degree else 1)
-    shape, at = (times, len(sizes), len(columns)), (time, np.searchsorted(sizes, size), column)
+    row, shape = (
+        np.searchsorted(sizes, np.arange(request.n_max + 1)),
+        (times, len(sizes), len(columns)),
+    )
+    at = np.ravel_multi_index((time, row[size], column), shape)
     means, errors = {}, {}
     for name, (total, square) in moments.items():
         mean, error = _estimate(total, square, replicates)
@@ -123,7 +132,7 @@ def dataset(grid: Grid, totals: Totals, replicates: int, **attrs: Any) -> xr.Dat
         count = totals.populations.values
         kept = np.bincount(when, count, times)
         shape = times, len(sizes), len(walkers)
-        at = when, np.searchsorted(sizes, size), np.searchsorted(walkers, m)
+        at = np.ravel_multi_index((when, row[size], np.searchsorted(walkers, m)), shape)
         mean, error = _estimate(count, count, replicates)
         extra["m"] = "m", walkers
         extra["population"] = (*over, "m"), _spread(shape, at, mean)[:, kept_sizes]

@@ -65,10 +65,19 @@ def bits(generator: Any) -> Any:
 
 
 @inlined
-def three_words(generator: Any) -> tuple[Any, Any, Any]:
-    """Three times 64 bits, for less than three calls of `bits` would cost."""
-    if generator.left < uint64(3):
+def is_low(generator: Any) -> bool:
+    return generator.left < uint64(3)
+
+
+@inlined
+def top_up(generator: Any) -> None:
+    if is_low(generator):
         _refill(generator)
+
+
+@inlined
+def three_words(generator: Any) -> tuple[Any, Any, Any]:
+    """Three times 64 bits, from a generator that is not low."""
     generator.left = left = generator.left - uint64(3)
     return generator.bits[left], generator.bits[left + uint64(1)], generator.bits[left + uint64(2)]
 
@@ -128,6 +137,7 @@ def _layer_widths() -> np.ndarray:
 
 
 WIDTHS = _layer_widths()
+STEPS = np.column_stack([WIDTHS[:-1] * 2.0**-53, WIDTHS[1:]])
 HEIGHTS = np.array([math.exp(-width) for width in WIDTHS])
 
 
@@ -145,13 +155,13 @@ def _overhang(generator: Any, layer: Any, x: float) -> float:
 @inlined
 def in_layer(word: Any) -> float:
     """A uniform point across a uniform layer."""
-    return _fraction(word) * WIDTHS[word % uint64(LAYERS)]
+    return int64(word >> uint64(11)) * STEPS[word % uint64(LAYERS), 0]
 
 
 @inlined
 def finish_wait(generator: Any, word: Any, x: float, mean: float) -> float:
     layer = word % uint64(LAYERS)
-    if x >= WIDTHS[layer + uint64(1)]:
+    if x >= STEPS[layer, 1]:
         x = _overhang(generator, layer, x)
     return (x + 1e-300) * mean  # never 0 × ∞
 

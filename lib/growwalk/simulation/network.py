@@ -39,6 +39,7 @@ class Rule(NamedTuple):
     at_walker: float
     preferential: float
     leaves: bool  # whether every newcomer has one link, not preferential, and no depth is kept
+    leaf: int  # the column of degree 1
     room: int  # a row has places for this many neighbours, or the next power of two that holds them
     laws: np.ndarray  # (size from n0, 3): low, first and count of the newcomer's degree; see Laws
     cumulative: np.ndarray  # the running sums of the laws' weights
@@ -68,6 +69,13 @@ def aligned(space: np.ndarray, length: int) -> np.ndarray:
     return space[-space.ctypes.data % 64 // space.itemsize :][:length]
 
 
+def histograms(lanes: int, highest: int) -> np.ndarray:
+    """Zeros over (lane, column), in whole blocks."""
+    # An odd number of cache lines, so that the lanes do not compete for one part of the cache.
+    width = 16 * ((highest + BLOCK) // 16 + 1 | 1)
+    return aligned(np.zeros(lanes * width + 16, np.uint32), lanes * width).reshape(lanes, width)
+
+
 def layout(rule: Rule, start: sparse.csr_array) -> tuple[np.ndarray, np.ndarray]:
     """The start's rows and links in a single lane."""
     degree, rows = np.diff(start.indptr), np.empty(rule.n0, ROW)
@@ -89,7 +97,7 @@ def copies(rule: Rule, start: tuple[Any, Any], lanes: int, spare: int, depths: b
     """Lanes that hold the start's `layout`, with `spare` places each for links to come."""
     (start_rows, start_links), lane = start, np.arange(lanes, dtype=np.uint32)
     used = len(start_links)
-    links = np.empty(lanes * (used + spare), np.uint32)
+    links = np.empty(lanes * (used + spare) + 1, np.uint32)[:-1]  # `attachment` reads one ahead
     np.add(start_links * lanes, lane[:, None], out=links[: lanes * used].reshape(lanes, used))
     rows = np.zeros((rule.n_max, lanes), ROW)
     rows["first"][: rule.n0] = start_rows["first"][:, None] + used * lane
@@ -97,18 +105,16 @@ def copies(rule: Rule, start: tuple[Any, Any], lanes: int, spare: int, depths: b
     start_ends = start_links[_places(start_rows) if rule.preferential else slice(0)]
     ends = np.empty((len(start_ends) + spare * bool(rule.preferential), lanes), np.uint32)
     ends[: len(start_ends)] = start_ends[:, None] * lanes + lane
-    # An odd number of cache lines, so that the lanes do not compete for one part of the cache.
-    width = 16 * ((int(rule.column.max()) + BLOCK) // 16 + 1 | 1)
     return Networks(
         np.array([(lanes * used, lanes * used, 0, len(start_ends))], EXTENT)[0],
         np.full(lanes, rule.n0),
         np.ones(lanes, bool),
-        aligned(np.zeros(lanes * width + 16, np.uint32), lanes * width).reshape(lanes, width),
+        histograms(lanes, int(rule.column.max())),
         rows.ravel(),
         links,
         rows[: rule.n0].flatten(),
         np.zeros(rows.size, bool),
-        np.empty(max(rule.n_max, lanes), SPOT),
+        np.empty(rows.size, SPOT),
         np.zeros(lanes * bool(rule.preferential), np.int64),
         ends.ravel(),
         np.zeros(rows.size * depths, np.uint32),
@@ -138,25 +144,26 @@ def neighbour(networks: Networks, node: Any, die: Any, width: int, generator: An
 
 
 @inlined
-def add_node(rule: Rule, networks: Networks, lane: Any, degree: int) -> bool:
-    """Add a node that is yet to be linked and counted, and say whether there was space."""
-    extent, size, places = networks.extent, networks.sizes[lane], rule.room
-    while places < degree:
-        places *= 2
-    first, extent.links = extent.links, extent.links + places
-    if out_of_links(networks):
-        return False
-    row = networks.rows[uint64(size * len(networks.sizes)) + lane]
-    row.first, row.degree, networks.sizes[lane] = first, degree, size + 1
-    return True
+def reserve(networks: Networks, places: int) -> int:
+    """Take some places in `links`. Return the first, or NOBODY if they have run out."""
+    first = networks.extent.links
+    networks.extent.links = first + places
+    return NOBODY if out_of_links(networks) else int64(uint32(first))
 
 
 @inlined
-def count(networks: Networks, lane: Any, column: Any) -> None:
-    """Add a node to the histogram."""
+def add_node(networks: Networks, lane: Any, size: int, first: int, degree: int) -> None:
+    """Add a node that is yet to be linked and counted."""
+    row = networks.rows[uint64(size * len(networks.sizes)) + lane]
+    row.first, row.degree, networks.sizes[lane] = first, degree, size + 1
+
+
+@inlined
+def count(networks: Networks, counts: np.ndarray, column: Any) -> None:
+    """Add a node to a lane's histogram."""
     if column >= networks.extent.columns:
         networks.extent.columns = column + uint64(1)
-    networks.histogram[lane, column] += 1
+    counts[column] += 1
 
 
 @called
@@ -188,11 +195,10 @@ def raise_degree(rule: Rule, networks: Networks, node: Any) -> tuple[Any, Any]:
 
 
 @inlined
-def add_neighbour(networks: Networks, lane: Any, place: Any, column: Any, new: Any) -> None:
+def add_neighbour(networks: Networks, counts: Any, place: Any, column: Any, new: Any) -> None:
     """Finish what `raise_degree` began."""
-    counts, links = networks.histogram[lane], networks.links
-    count(networks, lane, column + uint64(1))
-    counts[column], links[place] = counts[column] - 1, new
+    count(networks, counts, column + uint64(1))
+    counts[column], networks.links[place] = counts[column] - 1, new
 
 
 @called

@@ -21,6 +21,7 @@ def rule(request: Request) -> Rule:
         growth.at_walker,
         growth.preferential,
         one_link and not growth.preferential and request.by != "depth",
+        int(column[1]) if len(column) > 1 else 0,
         # Roomy rows seldom have to move, but in a large network they would fill the cache.
         32 if not one_link and request.n_max <= 100 else 8,
         np.column_stack([laws.low, laws.first, laws.count]),
@@ -48,12 +49,12 @@ def schedule(request: Request) -> lone.Schedule:
     return lone.Schedule(NOBODY if positions is None else int(positions[0]), int(heads), tie, means)
 
 
-def behaviour(request: Request, alone: bool) -> crowd.Behaviour:
+def behaviour(request: Request, alone: bool, lanes: int) -> crowd.Behaviour:
     model, setup = request.model, request.setup
     positions = np.array([] if setup.positions is None else setup.positions, np.uint32)
     *shares, rate = np.cumsum([model.p_m, model.p_b, model.p_d]).tolist()
     moves, births = (int(share / (rate or 1) * 2**crowd.COIN_BITS) for share in shares)
-    walkers = np.arange((request.n_max if model.p_b else setup.walkers) + 1)
+    walkers = np.arange(lanes * (request.n_max if model.p_b else setup.walkers) + 1)
     with np.errstate(divide="ignore", over="ignore"):
         waits = 1 / request.rates, 1 / (rate * walkers)
     return crowd.Behaviour(*waits, moves, births, setup.walkers, alone, positions, request.times)

@@ -20,6 +20,7 @@ from .intrinsics import (
     out_of_line,
     seldom_runs,
     short_loops,
+    span,
     uint64,
 )
 from .network import BLOCK, Networks, Rule, aligned
@@ -140,7 +141,7 @@ def drain(tally: Tally) -> Totals:
     else:
         memory = tally.blocks[:blocks].view(np.uint32 if tally.is_narrow else np.int64)
         sums = memory.reshape(blocks, memory.shape[1] // BLOCK, BLOCK)
-        used = np.flatnonzero(sums[:, H].any(axis=1))
+        used = np.flatnonzero((sums[:, H] != 0).view(np.uint64))  # BLOCK flags at a time
         used = used[np.argsort(tally.block_cells[used])]
         nodes = Sums(tally.block_cells[used], sums[used].astype(np.int64, copy=False))
     tally.slots.fill(0)
@@ -250,35 +251,55 @@ def _add_blocks(store: Any, block: Any, sums: int, columns: Any, h: Any, o: Any,
 
 
 @inlined
-def record_crowd(
-    rule: Rule, networks: Networks, tally: Tally, time: int, nodes: Any, m: int, o: np.ndarray
-) -> None:
-    """Add an observation of m walkers at `nodes`. `o` is zeros over columns, to count them in."""
-    slot, used = _slot(rule, tally, time, networks.sizes[0]), tally.used
-    if tally.lists:
-        for i in range(uint64(m)):
-            used.visits = _note(tally, tally.visits, used.visits, slot, int64(nodes[i]))
+def _count_walkers(rule: Rule, networks: Networks, nodes: np.ndarray, o: np.ndarray) -> Any:
+    """Count the walkers at `nodes` into zeros over (lane, column). Return the columns in use."""
+    spots, columns, flat = networks.spots, networks.extent.columns, span(o[0], 0, o.size)
+    mask, width = uint64(len(o) - 1), uint64(o.shape[1])
+    if len(networks.depths):
+        columns = uint64(1)
+        for i in range(uint64(len(nodes))):
+            depth = networks.depths[nodes[i]]
+            spots[i].column = (nodes[i] & mask) * width + depth
+            columns = depth + uint64(1) if depth >= columns else columns
     else:
-        h, columns, spots = networks.histogram[0], networks.extent.columns, networks.spots
-        if len(networks.depths):
-            # By depth only the occupied nodes are counted, and so they stand for all nodes too.
-            h, columns = o, uint64(1)
-            for i in range(uint64(m)):
-                spots[i].column = depth = networks.depths[nodes[i]]
-                columns = depth + uint64(1) if depth >= columns else columns
-        else:
-            rows, column_of = networks.rows, rule.column
-            for i in range(uint64(m)):
-                spots[i].column = column_of[rows[nodes[i]].degree]
-        if _has_room(tally, slot, columns):
+        rows, column_of = networks.rows, rule.column
+        for i in range(uint64(len(nodes))):
+            spots[i].column = (nodes[i] & mask) * width + column_of[rows[nodes[i]].degree]
+    for i in range(uint64(len(nodes))):
+        flat[spots[i].column] += 1
+    return columns
+
+
+@called
+def record_crowd(rule: Rule, networks: Networks, tally: Tally, time: int, crowd: Any) -> None:
+    """Add an observation of the walkers in each lane that is kept."""
+    out_of_line()
+    short_loops()
+    sizes, kept, used, o = networks.sizes, networks.kept, tally.used, crowd.histogram
+    nodes, lanes, columns = span(crowd.nodes, 0, crowd.counts.alive), uint64(len(sizes)), uint64(0)
+    if tally.lists:
+        for node in nodes:
+            lane = node & (lanes - uint64(1))
+            if kept[lane]:
+                slot = _slot(rule, tally, time, sizes[lane])
+                used.visits = _note(tally, tally.visits, used.visits, slot, int64(node // lanes))
+    else:
+        columns = _count_walkers(rule, networks, nodes, o)
+    # By depth only the occupied nodes are counted, and so they stand for all nodes too.
+    h = o if len(networks.depths) else networks.histogram
+    for lane in range(lanes):
+        slot, m = _slot(rule, tally, time, sizes[lane]), crowd.populations[lane]
+        if not kept[lane]:
+            for column in range(columns):
+                o[lane, column] = 0
+            continue
+        if columns and _has_room(tally, slot, columns):
             block = tally.slots[uint64(slot)].first
-            for i in range(uint64(m)):
-                o[spots[i].column] += 1
             if tally.is_narrow:
-                _add_blocks(tally.narrow, block, FOR_CROWD, columns, h, o, m)
+                _add_blocks(tally.narrow, block, FOR_CROWD, columns, h[lane], o[lane], m)
             else:
-                _add_blocks(tally.wide, block, FOR_CROWD, columns, h, o, m)
-    used.populations = _note(tally, tally.populations, used.populations, slot, m)
+                _add_blocks(tally.wide, block, FOR_CROWD, columns, h[lane], o[lane], m)
+        used.populations = _note(tally, tally.populations, used.populations, slot, m)
 
 
 @inlined
