@@ -6,23 +6,23 @@ from typing import Any
 import numpy as np
 
 from .compiler import called, inlined
-from .intrinsics import int64, out_of_line, seldom_runs, uint32, uint64
+from .intrinsics import aligned, int64, out_of_line, seldom_runs, uint32, uint64
 
 STREAMS = 64  # SFC64 generators that advance together, so that vector instructions can run them
 BUFFER = 4 * STREAMS
 
 GENERATOR = np.dtype(
     [
-        ("left", "u8"),  # how many of `bits` are still unused
         ("bits", "u8", BUFFER),
         ("state", "u8", 4 * STREAMS),  # (word, stream), flat
+        ("left", "u8"),  # how many of `bits` are still unused
     ]
 )
 
 
 def seeded(seed: np.random.SeedSequence) -> np.void:
     """A chunk's own generator. Each stream starts from 192 hashed bits and a counter at 1."""
-    generator = np.zeros(1, GENERATOR)[0]
+    generator = aligned(np.zeros, 1, GENERATOR)[0]
     words = seed.generate_state(3 * STREAMS, np.uint64)
     generator["state"] = np.append(words, np.ones(STREAMS, np.uint64))
     return generator

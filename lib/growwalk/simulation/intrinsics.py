@@ -3,6 +3,7 @@
 from typing import Any
 
 import numba
+import numpy as np
 from numba import extending
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
@@ -12,6 +13,13 @@ int64: Any = numba.int64
 uint32: Any = numba.uint32
 uint64: Any = numba.uint64
 intrinsic: Any = extending.intrinsic
+
+
+def aligned(new: Any, length: int, dtype: Any) -> np.ndarray:
+    """`new(length, dtype)`, but starting on a cache line, so that no vector lies across two."""
+    size = length * np.dtype(dtype).itemsize
+    space = new(size + 64, np.uint8)
+    return space[-space.ctypes.data % 64 :][:size].view(dtype)
 
 
 def _hint(*attributes: str) -> Any:

@@ -18,7 +18,7 @@ import numpy as np
 from .attachment import grow, is_tied
 from .compiler import cached, called, inlined
 from .generator import below, fill, is_doubtful, uniform
-from .intrinsics import by_reference, int64, out_of_line, short_loops, uint32, uint64
+from .intrinsics import aligned, by_reference, int64, out_of_line, short_loops, uint32, uint64
 from .network import NOBODY, Networks, Rule, neighbour, out_of_links, restore
 from .tally import Tally, needs_draining, record_lone
 
@@ -56,7 +56,7 @@ class Walks(NamedTuple):
 def walks(schedule: Schedule, lanes: int, replicates: int, seed: np.random.SeedSequence) -> Walks:
     shape = math.ceil(replicates / lanes), len(schedule.means)
     counts = np.random.default_rng(seed).poisson(lanes * schedule.means, shape)
-    bits = np.zeros(STRETCH // 2 + 1, np.uint64)
+    bits = aligned(np.zeros, STRETCH // 2 + 1, np.uint64)
     nodes = np.zeros(lanes, np.uint32)
     return Walks(np.zeros(1, COUNTERS)[0], nodes, counts, bits[:-1], bits.view(np.uint32))
 

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from .compiler import called, inlined
 from .generator import scale
-from .intrinsics import by_reference, int64, out_of_line, seldom_runs, short_loops, uint32, uint64
+from .intrinsics import aligned, by_reference, int64, out_of_line, seldom_runs, short_loops, uint32, uint64
 
 NOBODY = -1
 LANES = 128  # at most; always a power of two
@@ -64,16 +64,11 @@ class Networks(NamedTuple):
     depths: np.ndarray  # over nodes
 
 
-def aligned(space: np.ndarray, length: int) -> np.ndarray:
-    """Entries that start on a cache line, so that no vector lies across two. Give 64 bytes more."""
-    return space[-space.ctypes.data % 64 // space.itemsize :][:length]
-
-
 def histograms(lanes: int, highest: int) -> np.ndarray:
     """Zeros over (lane, column), in whole blocks."""
     # An odd number of cache lines, so that the lanes do not compete for one part of the cache.
     width = 16 * ((highest + BLOCK) // 16 + 1 | 1)
-    return aligned(np.zeros(lanes * width + 16, np.uint32), lanes * width).reshape(lanes, width)
+    return aligned(np.zeros, lanes * width, np.uint32).reshape(lanes, width)
 
 
 def layout(rule: Rule, start: sparse.csr_array) -> tuple[np.ndarray, np.ndarray]:

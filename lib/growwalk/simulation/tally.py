@@ -14,6 +14,7 @@ from llvmlite import ir
 
 from .compiler import called, inlined
 from .intrinsics import (
+    aligned,
     by_reference,
     int64,
     intrinsic,
@@ -23,7 +24,7 @@ from .intrinsics import (
     span,
     uint64,
 )
-from .network import BLOCK, Networks, Rule, aligned
+from .network import BLOCK, Networks, Rule
 
 # The sums by degree. H counts a degree's nodes, O its occupied nodes, and m all walkers.
 # One walker needs only the first four, since its O² and Om are O.
@@ -100,7 +101,7 @@ def empty(
     is_narrow = replicates * rule.n_max**2 < NARROW
     words = sums * BLOCK // (2 if is_narrow else 1)
     blocks = 0 if lists else space // words
-    memory = aligned(np.empty(blocks * words + 8, np.int64), blocks * words)
+    memory = aligned(np.empty, blocks * words, np.int64)
     cells = times * sizes * (rule.n_max + 1)
     is_direct = cells <= min(space, replicates * times)
     store, length = (np.zeros, cells) if is_direct else (np.empty, space)
