@@ -119,8 +119,10 @@ class Job:
 
     def share(self, cores: int) -> int:
         """Replicates per task. Short chunks go together, to share one set-up and one tally."""
-        most = min(LONGEST / self.work, self.replicates / (2 * cores))
-        return self.chunk * 2 ** max(round(math.log2(most / self.chunk)), 0)
+        each = math.ceil(self.replicates / cores)
+        # Half of a core's part may still fit into sums of 32 bits.
+        rounds = max(math.ceil(each * self.work / LONGEST), 2 - tally.is_narrow(self.rule, each))
+        return self.chunk * math.ceil(each / rounds / self.chunk)
 
     def tally(self, first: int, count: int) -> tally.Totals:
         return self.run(first, count).totals

@@ -10,7 +10,7 @@ import xarray as xr
 from .. import results
 from ..request import Request
 from .plan import possible_degrees
-from .tally import HH, OH, OM, OO, H, O, Totals, occurring
+from .tally import HH, OH, OM, OO, H, O, Totals, by_cell, occurring
 
 # Up to this many cells a result spans all that can occur, so that `sel` always finds its label.
 FULL_GRID = 4e6
@@ -43,7 +43,7 @@ class Grid:
         request, setup = self.request, self.request.setup
         sizes, columns = self.sizes, request.columns
         if not self.is_full:
-            _, size, column = self.unravel(occurring(totals.nodes)[0])
+            _, size, column = self.unravel(occurring(totals.nodes))
             if not self.summary:
                 # A crowd that has died out may be seen only in the populations.
                 seen = self.unravel(totals.populations.cells)[1] if setup.crowd else size
@@ -103,8 +103,8 @@ def dataset(grid: Grid, totals: Totals, replicates: int, **attrs: Any) -> xr.Dat
     """By degree, the mean counts divided by N are the densities of eq. `densities`."""
     request, (sizes, columns, walkers) = grid.request, grid.axes(totals)
     times, crowd, by_degree = len(request.times), request.setup.crowd, request.by == "degree"
-    cells, index = occurring(totals.nodes)
-    (time, size, column), sums = grid.unravel(cells), totals.nodes.values[index].T
+    cells, sums = by_cell(totals.nodes)
+    time, size, column = grid.unravel(cells)
     # A lone walker's count is 0 or 1, and so is a node's. Either is its own square.
     occupied = sums[O] if len(sums) > 1 else sums[0]
     moments = {"occupied": (occupied, sums[OO] if len(sums) > OO else occupied)}

@@ -84,12 +84,25 @@ def add(a: Totals | None, b: Totals) -> Totals:
     return b if a is None else Totals(*map(_merged, a, b))
 
 
-def occurring(sums: Sums) -> tuple[np.ndarray, tuple[Any, ...]]:
-    """The cells that hold anything, and the index that takes them from the values."""
+def occurring(sums: Sums) -> np.ndarray:
+    """The cells that hold anything."""
+    return sums.cells if sums.values.ndim == 1 else by_cell(sums, slice(0))[0]
+
+
+def by_cell(sums: Sums, wanted: slice = slice(None)) -> tuple[np.ndarray, np.ndarray]:
+    """The cells that hold anything, and some of their sums over (sum, cell)."""
     if sums.values.ndim == 1:
-        return sums.cells, (slice(None), None)
-    block, column = np.divmod(np.flatnonzero(sums.values[:, H] != 0), BLOCK)
-    return sums.cells[block] + column, (block, slice(None), column)
+        return sums.cells, sums.values[None]
+    held, kinds = np.flatnonzero(sums.values[:, H] != 0), sums.values.shape[1]
+    block = held // BLOCK
+    first = held + block * (BLOCK * (kinds - 1))
+    values = sums.values.take(first + BLOCK * np.arange(kinds)[wanted, None])
+    return sums.cells[block] + held - BLOCK * block, values.astype(np.int64, copy=False)
+
+
+def is_narrow(rule: Rule, replicates: int) -> bool:
+    """A replicate adds to a sum at most once, and no term is over n_max²."""
+    return replicates * rule.n_max**2 < NARROW
 
 
 def empty(
@@ -97,9 +110,7 @@ def empty(
 ) -> Tally:
     """A tally over (times, sizes), with `space` 64-bit integers in each store that it needs."""
     (times, sizes), sums = shape, FOR_CROWD if crowd else FOR_ONE
-    # A replicate adds to a sum at most once, and no term is over n_max².
-    is_narrow = replicates * rule.n_max**2 < NARROW
-    words = sums * BLOCK // (2 if is_narrow else 1)
+    words = sums * BLOCK // (2 if is_narrow(rule, replicates) else 1)
     blocks = 0 if lists else space // words
     memory = aligned(np.empty, blocks * words, np.int64)
     cells = times * sizes * (rule.n_max + 1)
@@ -108,7 +119,7 @@ def empty(
     return Tally(
         lists,
         is_direct,
-        is_narrow,
+        is_narrow(rule, replicates),
         sizes,
         rule.n_max + 1,
         np.zeros(1, USED)[0],
@@ -144,7 +155,7 @@ def drain(tally: Tally) -> Totals:
         sums = memory.reshape(blocks, memory.shape[1] // BLOCK, BLOCK)
         used = np.flatnonzero((sums[:, H] != 0).view(np.uint64))  # BLOCK flags at a time
         used = used[np.argsort(tally.block_cells[used])]
-        nodes = Sums(tally.block_cells[used], sums[used].astype(np.int64, copy=False))
+        nodes = Sums(tally.block_cells[used], sums.take(used, 0))
     tally.slots.fill(0)
     tally.used["blocks"] = tally.used["visits"] = tally.used["populations"] = 0
     return Totals(nodes, _counted(tally, tally.populations, populations))
