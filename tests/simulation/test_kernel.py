@@ -89,10 +89,12 @@ def test_sums_in_32_bits_equal_those_in_64(walkers, monkeypatch):
 
 @pytest.mark.parametrize("walkers", [1, 2])
 @pytest.mark.parametrize("replicates", [1000, 5000])
-def test_sums_of_squares_on_either_side_of_32_bits_do_not_overflow(walkers, replicates):
+@pytest.mark.parametrize("chunk", [100, 1000, 5000])
+def test_sums_of_squares_on_either_side_of_32_bits_do_not_overflow(walkers, replicates, chunk):
     """Each replicate adds the square of about 2,000 leaves, and 1,074 of those pass 2³²."""
     model = gw.Model("wing", 0, 1, start=nx.star_graph(2000), walkers=list(range(walkers)))
     job = Job(Request.checked(model, 0, None, "degree"), 1, replicates, summary=False)
+    job.chunk = chunk
     assert job.tally(0, replicates).nodes.values[:, tally.HH].max() == replicates * 2000**2
 
 

@@ -120,8 +120,7 @@ class Job:
     def share(self, cores: int) -> int:
         """Replicates per task. Short chunks go together, to share one set-up and one tally."""
         each = math.ceil(self.replicates / cores)
-        # Half of a core's part may still fit into sums of 32 bits.
-        rounds = max(math.ceil(each * self.work / LONGEST), 2 - tally.is_narrow(self.rule, each))
+        rounds = math.ceil(each * self.work / LONGEST)
         return self.chunk * math.ceil(each / rounds / self.chunk)
 
     def tally(self, first: int, count: int) -> tally.Totals:
@@ -136,11 +135,14 @@ class Job:
     def _attempt(self, first: int, end: int) -> Outcome | None:
         rule, timing, spare, space = self.rule, self.timing, self.spare, self.space
         kernel = lone.run if self.clockless else crowd.run
-        new_tally = partial(tally.empty, rule, self.shape, end - first, self.lists, not self.alone)
+        replicates = end - first, min(self.chunk, end - first)
+        new_tally = partial(tally.empty, rule, self.shape, *replicates, self.lists, not self.alone)
         copies = cache(lambda lanes: network.copies(rule, self.start, lanes, spare, self.by_depth))
         counts, totals = new_tally(space), None
         for begun in range(first, end, self.chunk):
             wanted, done = min(self.chunk, end - begun), 0
+            if tally.may_overflow(rule, counts, wanted):
+                totals = tally.add(totals, tally.drain(counts))
             lanes = min(self.lanes, _power_of_two(wanted))
             seed = np.random.SeedSequence(self.seed, spawn_key=(begun // self.chunk,))
             networks, source = copies(lanes), generator.seeded(seed)

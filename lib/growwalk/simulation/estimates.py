@@ -10,7 +10,7 @@ import xarray as xr
 from .. import results
 from ..request import Request
 from .plan import possible_degrees
-from .tally import HH, OH, OM, OO, H, O, Totals, by_cell, occurring
+from .tally import HH, OH, OM, OO, H, O, Totals, occurring
 
 # Up to this many cells a result spans all that can occur, so that `sel` always finds its label.
 FULL_GRID = 4e6
@@ -38,12 +38,15 @@ class Grid:
         time = slot // sizes
         return time, self.sizes[0] + slot - time * sizes, cells - slot * columns
 
-    def axes(self, totals: Totals) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The sizes, columns and numbers of walkers. A large result spans only what occurred."""
+    def axes(self, totals: Totals, found: Any = None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The sizes, columns and numbers of walkers. A large result spans only what occurred.
+
+        `found` is the cells that occurred, unravelled, if the caller has them.
+        """
         request, setup = self.request, self.request.setup
         sizes, columns = self.sizes, request.columns
         if not self.is_full:
-            _, size, column = self.unravel(occurring(totals.nodes))
+            _, size, column = found or self.unravel(occurring(totals.nodes)[0])
             if not self.summary:
                 # A crowd that has died out may be seen only in the populations.
                 seen = self.unravel(totals.populations.cells)[1] if setup.crowd else size
@@ -101,10 +104,10 @@ def _spread(shape: tuple[int, ...], at: np.ndarray, values: np.ndarray) -> np.nd
 
 def dataset(grid: Grid, totals: Totals, replicates: int, **attrs: Any) -> xr.Dataset:
     """By degree, the mean counts divided by N are the densities of eq. `densities`."""
-    request, (sizes, columns, walkers) = grid.request, grid.axes(totals)
+    request, (cells, sums) = grid.request, occurring(totals.nodes)
+    time, size, column = found = grid.unravel(cells)
+    sizes, columns, walkers = grid.axes(totals, found)
     times, crowd, by_degree = len(request.times), request.setup.crowd, request.by == "degree"
-    cells, sums = by_cell(totals.nodes)
-    time, size, column = grid.unravel(cells)
     # A lone walker's count is 0 or 1, and so is a node's. Either is its own square.
     occupied = sums[O] if len(sums) > 1 else sums[0]
     moments = {"occupied": (occupied, sums[OO] if len(sums) > OO else occupied)}

@@ -11,7 +11,16 @@ from scipy import sparse
 
 from .compiler import called, inlined
 from .generator import scale
-from .intrinsics import aligned, by_reference, int64, out_of_line, seldom_runs, short_loops, uint32, uint64
+from .intrinsics import (
+    aligned,
+    by_reference,
+    int64,
+    out_of_line,
+    seldom_runs,
+    short_loops,
+    uint32,
+    uint64,
+)
 
 NOBODY = -1
 LANES = 128  # at most; always a power of two

@@ -3,7 +3,8 @@
 All sums are integers, so they add exactly in any order. A cell is a time, a size and a column,
 which is a degree's position, a node, a depth or a number of walkers. A summary has one size only.
 
-A task keeps its sums in 32 bits if they cannot overflow, which halves the cost of adding to them.
+A task keeps its sums in 32 bits if one chunk cannot overflow them, which halves the cost of adding
+to them. It then looks before each chunk whether there is still room.
 """
 
 from typing import Any, NamedTuple
@@ -74,7 +75,9 @@ def _merged(a: Sums, b: Sums) -> Sums:
     # A stable sort merges two ascending runs in linear time.
     cells = np.sort(np.append(a.cells, b.cells), kind="stable")
     cells = cells[np.diff(cells, prepend=-1) > 0]
-    values = np.zeros((len(cells), *a.values.shape[1:]), np.int64)
+    fits = int(a.values.max(initial=0)) + int(b.values.max(initial=0)) < NARROW
+    dtype = np.result_type(a.values, b.values) if fits else np.int64
+    values = np.zeros((len(cells), *a.values.shape[1:]), dtype)
     values[np.searchsorted(cells, a.cells)] = a.values
     values[np.searchsorted(cells, b.cells)] += b.values
     return Sums(cells, values)
@@ -84,33 +87,41 @@ def add(a: Totals | None, b: Totals) -> Totals:
     return b if a is None else Totals(*map(_merged, a, b))
 
 
-def occurring(sums: Sums) -> np.ndarray:
-    """The cells that hold anything."""
-    return sums.cells if sums.values.ndim == 1 else by_cell(sums, slice(0))[0]
-
-
-def by_cell(sums: Sums, wanted: slice = slice(None)) -> tuple[np.ndarray, np.ndarray]:
-    """The cells that hold anything, and some of their sums over (sum, cell)."""
+def occurring(sums: Sums) -> tuple[np.ndarray, np.ndarray]:
+    """The cells that hold anything, and their sums over (sum, cell)."""
     if sums.values.ndim == 1:
         return sums.cells, sums.values[None]
     held, kinds = np.flatnonzero(sums.values[:, H] != 0), sums.values.shape[1]
     block = held // BLOCK
     first = held + block * (BLOCK * (kinds - 1))
-    values = sums.values.take(first + BLOCK * np.arange(kinds)[wanted, None])
+    values = sums.values.take(first + BLOCK * np.arange(kinds)[:, None])
     return sums.cells[block] + held - BLOCK * block, values.astype(np.int64, copy=False)
 
 
-def is_narrow(rule: Rule, replicates: int) -> bool:
+def _most(rule: Rule, replicates: int) -> int:
     """A replicate adds to a sum at most once, and no term is over n_max²."""
-    return replicates * rule.n_max**2 < NARROW
+    return replicates * rule.n_max**2
+
+
+def may_overflow(rule: Rule, tally: Tally, replicates: int) -> bool:
+    """Whether the tally must be drained before it takes this many more."""
+    held = tally.blocks[: tally.used["blocks"]].view(np.uint32)
+    return tally.is_narrow and int(held.max(initial=0)) + _most(rule, replicates) >= NARROW
 
 
 def empty(
-    rule: Rule, shape: tuple[int, int], replicates: int, lists: bool, crowd: bool, space: int
+    rule: Rule,
+    shape: tuple[int, int],
+    replicates: int,
+    chunk: int,
+    lists: bool,
+    crowd: bool,
+    space: int,
 ) -> Tally:
     """A tally over (times, sizes), with `space` 64-bit integers in each store that it needs."""
+    is_narrow = _most(rule, chunk) < NARROW
     (times, sizes), sums = shape, FOR_CROWD if crowd else FOR_ONE
-    words = sums * BLOCK // (2 if is_narrow(rule, replicates) else 1)
+    words = sums * BLOCK // (2 if is_narrow else 1)
     blocks = 0 if lists else space // words
     memory = aligned(np.empty, blocks * words, np.int64)
     cells = times * sizes * (rule.n_max + 1)
@@ -119,7 +130,7 @@ def empty(
     return Tally(
         lists,
         is_direct,
-        is_narrow(rule, replicates),
+        is_narrow,
         sizes,
         rule.n_max + 1,
         np.zeros(1, USED)[0],
