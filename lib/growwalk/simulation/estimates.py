@@ -118,11 +118,9 @@ def dataset(grid: Grid, totals: Totals, replicates: int, **attrs: Any) -> xr.Dat
     # A summary's one size is left out of its arrays.
     over, kept_sizes = (("t",), 0) if grid.summary else (("t", "N"), slice(None))
     suffix, per_node = ("_count", 1) if grid.summary else ("", size if by_degree else 1)
-    row, shape = (
-        np.searchsorted(sizes, np.arange(request.n_max + 1)),
-        (times, len(sizes), len(columns)),
-    )
-    at = np.ravel_multi_index((time, row[size], column), shape)
+    row, n0 = np.searchsorted(sizes, grid.sizes), grid.sizes[0]
+    shape = times, len(sizes), len(columns)
+    at = np.ravel_multi_index((time, row[size - n0], column), shape)
     means, errors = {}, {}
     for name, (total, square) in moments.items():
         mean, error = _estimate(total, square, replicates)
@@ -135,7 +133,7 @@ def dataset(grid: Grid, totals: Totals, replicates: int, **attrs: Any) -> xr.Dat
         count = totals.populations.values
         kept = np.bincount(when, count, times)
         shape = times, len(sizes), len(walkers)
-        at = np.ravel_multi_index((when, row[size], np.searchsorted(walkers, m)), shape)
+        at = np.ravel_multi_index((when, row[size - n0], np.searchsorted(walkers, m)), shape)
         mean, error = _estimate(count, count, replicates)
         extra["m"] = "m", walkers
         extra["population"] = (*over, "m"), _spread(shape, at, mean)[:, kept_sizes]
