@@ -10,6 +10,7 @@ import re
 import sys
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -95,10 +96,10 @@ def seconds() -> Row:
 
 
 SECTIONS: dict[str, Callable[[], Any]] = {
-    "throughput": throughput.short_runs,
-    "long runs": throughput.long_runs,
-    "crowd throughput": throughput.crowds,
-    "other growth": throughput.other_growth,
+    "throughput": partial(throughput.in_passes, throughput.short_runs),
+    "long runs": partial(throughput.in_passes, throughput.long_runs),
+    "crowd throughput": partial(throughput.in_passes, throughput.crowds),
+    "other growth": partial(throughput.in_passes, throughput.other_growth),
     "per event": costs.per_event,
     "histories": histories,
     "scaling": scaling,

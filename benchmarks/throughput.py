@@ -14,7 +14,7 @@ import baselines
 import growwalk as gw
 from growwalk.simulation import compiler, generator
 
-REPLICATES, N_MAX, T_END, ROUNDS = 100_000, 35, 10, 5
+REPLICATES, N_MAX, T_END, ROUNDS, PASSES = 100_000, 35, 10, 5, 3
 RULES = "wing", "rng", "rdng"
 # A baseline runs fewer replicates, and its time is scaled up.
 Baselines = Mapping[str, tuple[baselines.Loop, int]]
@@ -86,6 +86,14 @@ def compare(
     return work | {"replicates": replicates, "z": worst} | seconds
 
 
+def in_passes(section: Callable[[], Iterator[dict[str, Any]]]) -> Iterator[dict[str, Any]]:
+    """A section's rows, each call with its best time of all. A busy spell can outlast a row."""
+    passes = [list(section()) for _ in range(PASSES)]
+    for rows in zip(*passes, strict=True):
+        timed = rows[0].keys() & {*BASELINES, "one thread", "all threads"}
+        yield rows[0] | {name: min(row[name] for row in rows) for name in timed}
+
+
 def short_runs() -> Iterator[dict[str, Any]]:
     """The paper's Figure 3, the same with a slow walker, and with many times."""
     for p_m, times, rules, rounds in (
@@ -101,9 +109,9 @@ def short_runs() -> Iterator[dict[str, Any]]:
 def long_runs() -> Iterator[dict[str, Any]]:
     """A slow walker to t = 1000. At the default replicates, laying out the result weighs more."""
     loops = {"textbook numba": (baselines.textbook, 4_000)}
-    for replicates in REPLICATES, 10_000:
+    for replicates, rounds in (REPLICATES, 3), (10_000, 10):
         for rule in RULES[:2]:
-            yield compare(gw.Model(rule, 1, 1), loops, 1000, 21, 1200, replicates, rounds=3)
+            yield compare(gw.Model(rule, 1, 1), loops, 1000, 21, 1200, replicates, rounds)
 
 
 def crowds() -> Iterator[dict[str, Any]]:

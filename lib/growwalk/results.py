@@ -39,6 +39,7 @@ def dataset(
     lost: np.ndarray,
     axes: tuple[np.ndarray | None, np.ndarray] | None = None,
     extra: Mapping[str, tuple[Any, np.ndarray]] | None = None,
+    filled: np.ndarray | None = None,
     **attrs: Any,
 ) -> xr.Dataset:
     """Label arrays over (distinct times, sizes, columns), as in eq. `densities`.
@@ -47,6 +48,8 @@ def dataset(
 
     `extra` holds further variables as (dimensions, values): a crowd's ``population``, over
     ("t", "N", "m"). There m counts from 0, unless `extra` also holds "m".
+
+    `filled` is for `sweeps.signed`.
     """
     sizes, columns = axes or (request.sizes, request.columns)
     last = "k" if request.by == "degree" else request.by
@@ -66,7 +69,7 @@ def dataset(
     meanings = _MEANINGS | ({"population": "P(there are m walkers)"} if sizes is None else {})
     for name, variable in result.variables.items():
         variable.attrs["long_name"] = meanings[str(name)]
-    result = sweeps.signed(result)
+    result = sweeps.signed(result, filled)
     if not np.array_equal(request.t, request.times):
         result = result.isel(t=np.searchsorted(request.times, request.t))
     if columns.dtype.kind == "O":

@@ -33,8 +33,11 @@ _CURE = (
 )
 
 
-def signed(result: Any) -> Any:
-    """A Dataset or a DataArray, with its signature added to the attributes of its model."""
+def signed(result: Any, filled: np.ndarray | None = None) -> Any:
+    """A Dataset or a DataArray, with its signature added to the attributes of its model.
+
+    `filled` spares the search of a sparse result: the flat positions, ascending, that may not be 0.
+    """
     model = {name: value for name, value in result.attrs.items() if name in RECORDED}
     # A long value is kept once, however many runs of a sweep share it.
     for name in LONG & set(model):
@@ -44,7 +47,8 @@ def signed(result: Any) -> Any:
     dataset = _dataset(result)
     values = dataset.variables[_main(dataset)]
     if "t" in values.dims and values.size:
-        signature |= {"times": dataset.variables["t"].values.tolist(), "sample": _sample(dataset)}
+        times = dataset.variables["t"].values.tolist()
+        signature |= {"times": times, "sample": _sample(dataset, filled)}
     text = json.dumps(signature)
     result.attrs[f"run_{_digest(text)}"] = text
     return result
@@ -64,14 +68,18 @@ def _digest(value: Any) -> str:
     return hashlib.sha256(data).hexdigest()[:16]
 
 
-def _sample(result: xr.Dataset) -> dict[Any, list[Any]]:
+def _sample(result: xr.Dataset, filled: np.ndarray | None) -> dict[Any, list[Any]]:
     """A table of some cells at each time, spread over those that are not small."""
     values = result.variables[_main(result)]
     spread, cells = np.linspace(0, 1, max(4, 16 // len(values))), []
     for time, grid in enumerate(values.values):
-        grid = abs(grid).ravel()
-        large = np.flatnonzero(grid >= 1e-3 * grid.max())
-        cells.append(time * grid.size + large[(spread * (len(large) - 1)).astype(int)])
+        first, some = time * grid.size, np.empty(0, int)
+        if filled is not None:
+            some = filled[slice(*filled.searchsorted([first, first + grid.size]))] - first
+        held = abs(grid.take(some) if len(some) else grid)
+        large = np.flatnonzero(held >= 1e-3 * held.max())
+        large = some[large] if len(some) else large
+        cells.append(first + large[(spread * (len(large) - 1)).astype(int)])
     at = np.unravel_index(np.unique(np.concatenate(cells)), values.shape)
     axes = zip(values.dims, at, strict=True)
     places = {axis: result.variables[axis].values[i].tolist() for axis, i in axes}

@@ -89,16 +89,18 @@ def simulate(
     (limits.COST if executor is None else limits.COST_ON_EXECUTOR).check(replicates * int(job.work))
     limits.SQUARES.check(replicates * request.n_max**2)
     variables = 4 if request.by == "degree" else 2
-    _check_values(grid, variables * grid.expected_cells(replicates))
-
     widest = len(grid.sizes) * (variables + 2 * request.setup.crowd) * (request.n_max + 1)
+    may_be_too_large = widest * len(request.t) > limits.VALUES.most
+    if may_be_too_large:
+        _check_values(grid, variables * grid.expected_cells(replicates))
+
     totals: Any = None
     chunks = parallel.results(job.tally, job, executor, progress)
     with checks.progress_bar(replicates, "replicates", progress) as bar, closing(chunks):
         for count, more in chunks:
             totals = tally.add(totals, more)
             # How far the degrees and the crowd spread is known only from the histories themselves.
-            if widest * len(request.t) > limits.VALUES.most:
+            if may_be_too_large:
                 sizes, columns, walkers = map(len, grid.axes(totals))
                 _check_values(grid, sizes * (variables * columns + 2 * walkers))
             bar.update(count)

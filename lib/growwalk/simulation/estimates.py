@@ -133,11 +133,11 @@ def dataset(grid: Grid, totals: Totals, replicates: int, **attrs: Any) -> xr.Dat
         count = totals.populations.values
         kept = np.bincount(when, count, times)
         shape = times, len(sizes), len(walkers)
-        at = np.ravel_multi_index((when, row[size - n0], np.searchsorted(walkers, m)), shape)
+        seen = np.ravel_multi_index((when, row[size - n0], np.searchsorted(walkers, m)), shape)
         mean, error = _estimate(count, count, replicates)
         extra["m"] = "m", walkers
-        extra["population"] = (*over, "m"), _spread(shape, at, mean)[:, kept_sizes]
-        extra["population_stderr"] = (*over, "m"), _spread(shape, at, error)[:, kept_sizes]
+        extra["population"] = (*over, "m"), _spread(shape, seen, mean)[:, kept_sizes]
+        extra["population_stderr"] = (*over, "m"), _spread(shape, seen, error)[:, kept_sizes]
         if by_degree:
             cell, length = time * len(columns) + column, times * len(columns)
             o, oo, om = (np.bincount(cell, sums[i], length).reshape(times, -1) for i in (O, OO, OM))
@@ -152,9 +152,9 @@ def dataset(grid: Grid, totals: Totals, replicates: int, **attrs: Any) -> xr.Dat
             if name.endswith("_stderr"):
                 values.fill(np.nan)
     axes: Any = None if grid.summary else sizes, columns
-    return results.dataset(
-        request, "simulate", means | errors, lost, axes, extra, replicates=replicates, **attrs
-    )
+    attrs = {"replicates": replicates} | attrs
+    filled = None if grid.is_full else at[occupied > 0]
+    return results.dataset(request, "simulate", means | errors, lost, axes, extra, filled, **attrs)
 
 
 def _ratio_error(o: Any, oo: Any, om: Any, m: Any, mm: Any, count: int) -> np.ndarray:

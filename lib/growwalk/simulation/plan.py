@@ -15,6 +15,9 @@ def rule(request: Request) -> Rule:
     column = np.zeros(request.degrees[-1] + 1, np.uint32)
     column[possible] = np.arange(len(possible))
     one_link = bool((laws.highest == 1).all())
+    # Roomy rows seldom have to move, but in a large network they would fill the cache.
+    room = 16 if growth.at_walker == 1 and request.n_max <= 2000 else 8
+    room = 32 if not one_link and request.n_max <= 100 else room
     return Rule(
         request.model.n0,
         request.n_max,
@@ -22,8 +25,7 @@ def rule(request: Request) -> Rule:
         growth.preferential,
         one_link and not growth.preferential and request.by != "depth",
         int(column[1]) if len(column) > 1 else 0,
-        # Roomy rows seldom have to move, but in a large network they would fill the cache.
-        32 if not one_link and request.n_max <= 100 else 8,
+        room,
         np.column_stack([laws.low, laws.first, laws.count]),
         laws.running_sums(laws.weights),
         column,
