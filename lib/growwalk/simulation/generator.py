@@ -137,6 +137,7 @@ def _layer_widths() -> np.ndarray:
 
 
 WIDTHS = _layer_widths()
+# Over layers: the width as a step for 53 bits, and the width that lies wholly under the curve.
 STEPS = np.column_stack([WIDTHS[:-1] * 2.0**-53, WIDTHS[1:]])
 HEIGHTS = np.array([math.exp(-width) for width in WIDTHS])
 

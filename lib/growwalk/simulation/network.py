@@ -175,12 +175,11 @@ def _widen(rule: Rule, networks: Networks, row: Any) -> bool:
     """Move a full row to a place twice as long, and say whether there was one."""
     seldom_runs()
     short_loops()
-    links, first = networks.links, uint64(networks.extent.links)
-    networks.extent.links += 2 * int64(row.degree) or rule.room
-    if out_of_links(networks):
+    links, first = networks.links, reserve(networks, 2 * int64(row.degree) or rule.room)
+    if first == NOBODY:
         return False
     for i in range(uint64(row.degree)):
-        links[first + i] = links[row.first + i]
+        links[uint64(first) + i] = links[row.first + i]
     row.first = first
     return True
 
