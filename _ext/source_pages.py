@@ -1,6 +1,6 @@
 """Gives the book a page for each Python file that a chapter links to.
 
-A link such as ``../lib/growwalk/model.py`` then works in the built book as it does in JupyterLab,
+A link such as ``../lib/growwalk/checks.py`` then works in the built book as it does in JupyterLab,
 with no repository to point at. Where the code cites an equation, the page links back to it.
 """
 

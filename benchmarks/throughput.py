@@ -12,7 +12,7 @@ import xarray as xr
 
 import baselines
 import growwalk as gw
-from growwalk.simulation import compiler, generator
+from growwalk.simulation.engine import compiler, generator
 
 REPLICATES, N_MAX, T_END, ROUNDS, PASSES = 100_000, 35, 10, 5, 3
 RULES = "wing", "rng", "rdng"

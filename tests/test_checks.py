@@ -9,7 +9,7 @@ from scipy import stats
 
 import growwalk as gw
 from growwalk import checks
-from growwalk.exact import enumeration
+from growwalk.exact_solution import enumeration
 
 WING = gw.Model("wing", 1, 1)
 METHODS = [gw.simulate, gw.solve, gw.exact, gw.fcng_density]

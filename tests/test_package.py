@@ -13,10 +13,10 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import growwalk as gw
-from growwalk import checks
+from growwalk import limits
 from support import ROOT
 
-PACKAGE, METHODS = ROOT / "lib" / "growwalk", ["simulation", "equations", "exact"]
+PACKAGE, METHODS = ROOT / "lib" / "growwalk", ["simulation", "equations", "exact_solution"]
 EXAMPLE = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1]
 
 
@@ -86,7 +86,9 @@ def test_no_method_reaches_another_even_through_a_shared_file(method, imports):
 
 def test_no_files_import_one_another_in_a_circle(imports):
     order = list(graphlib.TopologicalSorter(imports).static_order())  # raises on a circle
-    assert order.index(PACKAGE / "rules.py") < order.index(PACKAGE / "simulation" / "ensemble.py")
+    assert order.index(PACKAGE / "model" / "rules.py") < order.index(
+        PACKAGE / "simulation" / "ensemble.py"
+    )
 
 
 def test_calls_that_overlap_leave_blas_as_they_found_it():
@@ -94,7 +96,7 @@ def test_calls_that_overlap_leave_blas_as_they_found_it():
         return {x["num_threads"] for x in threadpool_info() if x["user_api"] == "blas"}
 
     with threadpool_limits(2, "blas"):
-        before, first, second = threads(), checks.one_blas_thread(), checks.one_blas_thread()
+        before, first, second = threads(), limits.one_blas_thread(), limits.one_blas_thread()
         # The first to enter is also the first to leave, as can happen in two threads.
         first.__enter__()
         with second:

@@ -3,13 +3,16 @@
 The names in ``__all__`` are the public interface. The submodules are private.
 """
 
+import sys as _sys
+
 from ._version import __version__
 from .equations import fcng_density, solve
-from .exact import exact, long_run
-from .measures import distance, walker_degree
-from .model import Model
+from .exact_solution import exact, long_run
+from .model import Model, births, laws, rules
+from .model.rules import Growth
 from .networks import read_network
-from .rules import Growth
+from .results import times
+from .results.measures import distance, walker_degree
 from .simulation import history, sample_network, simulate
 
 __all__ = [
@@ -27,3 +30,7 @@ __all__ = [
     "solve",
     "walker_degree",
 ]
+
+# Pickles from earlier releases name these modules at the top of the package.
+for _module in births, laws, rules, times:
+    _sys.modules[f"{__name__}.{_module.__name__.rpartition('.')[2]}"] = _module

@@ -1,18 +1,12 @@
 """Checks on arguments. Every refusal names the argument and the cure."""
 
-import inspect
 import math
 import numbers
 import secrets
-import threading
-import warnings
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 LARGEST = 1e100  # keeps the product of two arguments finite
 _RANDOM = np.random.Generator, np.random.BitGenerator, np.random.SeedSequence
@@ -83,15 +77,6 @@ def progress(value: Any) -> bool | None:
     return None if value is None else bool(value)
 
 
-def progress_bar(total: int, unit: str, shown: bool | None) -> Any:
-    """A tqdm bar. Unless `shown` decides, it appears after two seconds."""
-    from tqdm import tqdm
-
-    # Leaving `disable` unset lets TQDM_DISABLE switch the automatic bar off.
-    options: dict[str, Any] = {"delay": 2} if progress(shown) is None else {"disable": not shown}
-    return tqdm(total=total, unit=f" {unit}", unit_scale=total > 999, leave=False, **options)
-
-
 def seed(value: Any) -> int:
     """The integer that a result records as its seed, and that reproduces it.
 
@@ -105,28 +90,3 @@ def seed(value: Any) -> int:
         return int(np.random.default_rng(value).integers(2**53))
     name = "seed, unless it is a NumPy Generator or SeedSequence,"
     return secrets.randbits(31) if value is None else whole(name, value, 0)
-
-
-def warn(message: str) -> None:
-    """Warn at the caller's line, however deep in the package the cause was found."""
-    package, level, frame = str(Path(__file__).parent), 1, inspect.currentframe()
-    while frame and frame.f_code.co_filename.startswith(package):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(message, UserWarning, stacklevel=level)
-
-
-_blas_lock, _blas_limits = threading.Lock(), list[threadpool_limits]()
-
-
-@contextmanager
-def one_blas_thread() -> Iterator[None]:
-    """Hold BLAS to one thread. The setting is the process's, so the last to leave restores it."""
-    with _blas_lock:
-        _blas_limits.append(_blas_limits[0] if _blas_limits else threadpool_limits(1, "blas"))
-    try:
-        yield
-    finally:
-        with _blas_lock:
-            limit = _blas_limits.pop()
-            if not _blas_limits:
-                limit.restore_original_limits()

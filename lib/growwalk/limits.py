@@ -1,6 +1,11 @@
-"""The limits on a request, each with its description and its cure. The book quotes some by name."""
+"""What a call may use. A limit has a description and a cure, and released notebooks name some."""
 
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
+
+from threadpoolctl import threadpool_limits
 
 
 class Exceeded(ValueError):
@@ -93,3 +98,19 @@ SLOW = Limit("long_run", "arrivals for each move", 1e4, "Lower p_g, or raise p_m
 
 PLAYER_NODES = Limit("player", "nodes in a film", 400, "Lower the history's t or p_g.")
 PLAYER_EVENTS = Limit("player", "events in all its films", 1e5, "Play fewer or shorter histories.")
+
+_blas_lock, _blas_limits = threading.Lock(), list[threadpool_limits]()
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """Hold BLAS to one thread. The setting is the process's, so the last to leave restores it."""
+    with _blas_lock:
+        _blas_limits.append(_blas_limits[0] if _blas_limits else threadpool_limits(1, "blas"))
+    try:
+        yield
+    finally:
+        with _blas_lock:
+            limit = _blas_limits.pop()
+            if not _blas_limits:
+                limit.restore_original_limits()

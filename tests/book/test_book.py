@@ -20,7 +20,7 @@ SOURCES = {
     for name in re.findall(r"chapters/([\w-]+)", (ROOT / "_toc.yml").read_text("utf-8"))
 }
 PAGES = [f"chapters/{name}.html" for name in SOURCES] + ["search.html", "genindex.html"]
-PAGES += ["source/lib/growwalk/rules.py.html"]
+PAGES += ["source/lib/growwalk/model/rules.py.html"]
 EXPLORERS = [name for name, text in SOURCES.items() if "explore(" in text]
 PLAYERS = [name for name, text in SOURCES.items() if "figures.player(" in text]
 NOTEBOOKS = [name for name, text in SOURCES.items() if "{code-cell}" in text]

@@ -28,7 +28,7 @@ LONG = HEADER + "".join(
 )
 CHOICES = f"""{HEADER}# Choices
 
-See [`rules.py`](../lib/growwalk/rules.py).
+See [`model/rules.py`](../lib/growwalk/model/rules.py).
 
 ```{{code-cell}} ipython3
 import pathlib, time

@@ -8,8 +8,8 @@ from scipy.integrate import solve_ivp
 import growwalk as gw
 from growwalk.equations import closures, integrator, system, walker
 from growwalk.equations.states import Scheme
-from growwalk.exact import enumeration
-from growwalk.request import Request
+from growwalk.exact_solution import enumeration
+from growwalk.model.request import Request
 from support import CLOSURES, MIXED, assert_conserved
 
 BOUNDS = {

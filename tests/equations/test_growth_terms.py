@@ -8,7 +8,7 @@ from scipy import stats
 import growwalk as gw
 from growwalk.equations import system
 from growwalk.equations.states import Scheme
-from growwalk.request import Request
+from growwalk.model.request import Request
 from support import CLOSURES, PAW, gap
 
 T = [0, 0.4, 2]

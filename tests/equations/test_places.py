@@ -11,9 +11,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import growwalk as gw
-from growwalk.equations import places, system, thinning
+from growwalk.equations import system
+from growwalk.equations.place import places, thinning
 from growwalk.model import Setup
-from growwalk.request import Request
+from growwalk.model.request import Request
 from support import MIXED, assert_conserved, gap, models
 
 T = np.linspace(0, 6, 7)

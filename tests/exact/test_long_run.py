@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 import exact as benchmark
 import growwalk as gw
 import plain_wing
-from growwalk.exact import escape
+from growwalk.exact_solution import escape
 
 
 def long_run(p_m, p_g=1):

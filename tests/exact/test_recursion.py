@@ -10,7 +10,7 @@ from scipy import stats
 
 import exact as benchmark
 import growwalk as gw
-from growwalk.exact import clocks, inversion
+from growwalk.exact_solution import clocks, inversion
 from support import assert_conserved, gap, worst_z
 
 WING = gw.Model("wing", 1, 1)

@@ -6,7 +6,7 @@ from scipy import stats
 
 import growwalk as gw
 from growwalk import figures
-from growwalk.figures import growth
+from growwalk.figures.chapters import growth
 
 
 def test_the_closure_is_dashed_in_the_top_row_and_the_exact_solution_solid_below():

@@ -10,7 +10,7 @@ import pytest
 from numba.core.caching import IndexDataCacheFile
 
 import growwalk as gw
-from growwalk.simulation import compiler
+from growwalk.simulation.engine import compiler
 
 FIRST_CALL = """
 import gc, growwalk as gw, numba

@@ -10,7 +10,8 @@ from scipy import stats
 from test_history import crowds
 
 import growwalk as gw
-from growwalk.simulation import chunk, estimates
+from growwalk.simulation import estimates
+from growwalk.simulation.engine import chunk
 from support import PAW, RULES, worst_z
 
 T = [0, 0.4, 1, 2.5]

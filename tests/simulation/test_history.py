@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import growwalk as gw
-from growwalk import births, limits
+from growwalk import limits
+from growwalk.model import births
 from support import PAW, models
 
 CROWD = gw.Model("wing", 1, 1, start=PAW, walkers=2, p_b=0.5, p_d=0.2)

@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import growwalk as gw
-from growwalk.request import Request
-from growwalk.simulation import crowd, generator, lone, tally
-from growwalk.simulation.chunk import Job
-from growwalk.simulation.compiler import compiled
+from growwalk.model.request import Request
+from growwalk.simulation import crowd, lone
+from growwalk.simulation.engine import generator, tally
+from growwalk.simulation.engine.chunk import Job
+from growwalk.simulation.engine.compiler import compiled
 
 SEED = np.random.SeedSequence(1)
 

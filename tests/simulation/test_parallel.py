@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import growwalk as gw
-from growwalk.simulation import chunk
-from growwalk.simulation.chunk import Job
+from growwalk.simulation.engine import chunk
+from growwalk.simulation.engine.chunk import Job
 
 
 def run(executor, by="degree"):

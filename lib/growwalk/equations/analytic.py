@@ -3,10 +3,11 @@
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .. import checks, results, sweeps
+from .. import checks, results
 from ..model import Model
-from ..request import Request
-from ..times import time_axis
+from ..model.request import Request
+from ..results import signatures
+from ..results.times import time_axis
 
 
 def fcng_density(
@@ -60,4 +61,4 @@ def fcng_density(
         name="density",
         attrs=results.attributes(request, "fcng_density") | attrs,
     )
-    return sweeps.signed(result)
+    return signatures.signed(result)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..request import Request
+from ..model.request import Request
 from .states import BIRTH, GAINED, Level, Scheme
 
 OCCUPIED, NODES, Q, E, SIZE = range(5)

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.integrate import BDF, OdeSolver
 from scipy.sparse.linalg import splu
 
-from .. import checks
+from .. import limits, notices
 
 RTOL, ATOL = 1e-7, 1e-10
 
@@ -117,7 +117,7 @@ def integrate(
         )
     try:
         # BLAS threads gain nothing on these vectors, and on a busy machine they triple the time.
-        with checks.one_blas_thread(), checks.progress_bar(100, "%", progress) as bar:
+        with limits.one_blas_thread(), notices.progress_bar(100, "%", progress) as bar:
             for time in times:
                 while stepper.t < time:
                     stepper.atol = equations.atol(stepper.y)

@@ -5,9 +5,9 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.sparse import csgraph
 
-from .. import checks, limits, results
+from .. import checks, limits, notices, results
 from ..model import Model
-from ..request import Request
+from ..model.request import Request
 
 CLOSURES = "paper", "stationary", "pair", "refined", "place"
 
@@ -92,7 +92,8 @@ def solve(
     0.04755
     """
     # SciPy's integrators are slow to import, and `simulate` should not wait for them.
-    from . import crowd, growth, places, walker
+    from . import crowd, growth, walker
+    from .place import places
 
     request, progress = Request.checked(model, t, n_max, by), checks.progress(progress)
     named, closure = closure is not _PAIR, checks.choice("closure", closure, CLOSURES)
@@ -112,7 +113,7 @@ def solve(
         densities = walker.by_closure(request, closure, complete, progress)
     if closure != "place" and closed and (doubt := _doubt(request, closure, named)):
         cure = "closure='place'" if places.serves(request) else "simulate"
-        checks.warn(f"{doubt}, so the answer may be off by 0.1 or more. Use {cure}.")
+        notices.warn(f"{doubt}, so the answer may be off by 0.1 or more. Use {cure}.")
     lost = request.lost()
     return results.dataset(request, "solve", densities, lost, extra=extra, closure=closure)
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..request import Request
+from ..model.request import Request
 
 GAINED, BIRTH = 0, 1
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .. import limits
-from ..request import Request
+from ..model.request import Request
 from . import growth, states
 from .resting import FastLimit
 from .states import Kept, Level, Scheme

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.integrate import BDF, RK45, OdeSolver
 
-from ..request import Request
+from ..model.request import Request
 from . import closures
 from .closures import Closure
 from .integrator import ATOL, RTOL, Solver, integrate, shifted_inverse

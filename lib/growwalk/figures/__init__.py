@@ -1,26 +1,34 @@
 """Pictures of results, and the book's own drawings. It needs the ``figures`` extra.
 
-The names in ``__all__`` are public. A drawing that serves one chapter is in the module named for
-that chapter, and changes with it.
+The names in ``__all__`` are public. The others here serve the chapters, and stay because notebooks
+that were downloaded from a released book call them.
 """
 
-import importlib
-import pkgutil
-from typing import Any
+# ruff: noqa: F401
 
-from .accuracy import walker_degrees
+import sys
+
+from .accuracy import noise, walker_degrees
+from .chapters import crowds, exact_sketches, growth, pair
+from .chapters.analytic import profiles, sizes_and_nodes
+from .chapters.crowds import crowd_at_rest, crowd_fates, crowd_networks, populations
+from .chapters.exact import against_exact, gap_closed, long_run_degrees, speeds
+from .chapters.exact_sketches import local_clocks, walker_path
+from .chapters.index import headline
+from .chapters.pair import closure_errors, degree_and_leaves, link_sketch
+from .chapters.process import growth_steps
+from .chapters.rdng import by_degree
+from .chapters.rng import walker_and_nodes
+from .chapters.your_network import degree_laws, distances
+from .controls import Control
+from .densities import curves, paper_panels, paper_views
+from .explorer import explore
 from .graphs import networks, positions
+from .memory import remembered
 from .playback import player
 from .tables import table
 
 __all__ = ["networks", "player", "positions", "table", "walker_degrees"]
 
-
-def __getattr__(name: str) -> Any:
-    """Any other drawing, whichever module holds it: notebooks say ``figures.curves``."""
-    modules = [module.name for module in pkgutil.iter_modules(__path__)]
-    if not name.startswith("_") and name not in modules:
-        for module in (importlib.import_module(f".{module}", __name__) for module in modules):
-            if getattr(found := vars(module).get(name), "__module__", None) == module.__name__:
-                return found
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+# Those notebooks also import from these two by their former names.
+sys.modules.update({f"{__name__}.crowds": crowds, f"{__name__}.pair": pair})

@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 from matplotlib.axes import Axes
 
-from ..measures import walker_degree
+from ..results.measures import walker_degree
 from . import style
 
 

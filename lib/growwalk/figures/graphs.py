@@ -86,7 +86,7 @@ def _layout(graph: nx.Graph) -> dict[Any, np.ndarray]:
     apart = {u: dict(zip(graph, row, strict=True)) for u, row in zip(graph, steps, strict=True)}
     squares = steps**2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
-    with checks.one_blas_thread():  # the matrices are too small to repay a second thread
+    with limits.one_blas_thread():  # the matrices are too small to repay a second thread
         values, vectors = np.linalg.eigh(-centred / 2)
         start = vectors[:, [-1, -2]] * np.sqrt(np.abs(values[[-1, -2]]))
         start += np.random.default_rng(0).normal(0, 0.2, start.shape)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .. import checks
+from .. import checks, notices
 from . import files, links, objects
 from .network import Network, from_edges
 
@@ -153,4 +153,4 @@ def _report(found: links.Links, network: Network, where: str) -> None:
                 break
     if notes:
         size = f"{network.size} nodes and {network.adjacency.nnz // 2} links"
-        checks.warn(f"{' '.join(notes)} The network has {size}.")
+        notices.warn(f"{' '.join(notes)} The network has {size}.")

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .compiler import called, inlined
-from .generator import below, uniform
-from .intrinsics import either, int64, out_of_line, short_loops, span, uint64
+from .engine.compiler import called, inlined
+from .engine.generator import below, uniform
+from .engine.intrinsics import either, int64, out_of_line, short_loops, span, uint64
 from .network import NOBODY, Networks, Rule, add_neighbour, add_node, count, raise_degree, reserve
 
 

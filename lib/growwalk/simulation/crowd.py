@@ -15,11 +15,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .attachment import grow, is_tied
-from .compiler import cached, called, inlined
-from .generator import below, bits, finish_wait, in_layer, is_low, scale, three_words, top_up, wait
-from .intrinsics import by_reference, either, int64, out_of_line, short_loops, uint32, uint64
+from .engine.compiler import cached, called, inlined
+from .engine.generator import (
+    below,
+    bits,
+    finish_wait,
+    in_layer,
+    is_low,
+    scale,
+    three_words,
+    top_up,
+    wait,
+)
+from .engine.intrinsics import by_reference, either, int64, out_of_line, short_loops, uint32, uint64
+from .engine.tally import Tally, needs_draining, record_crowd, record_lone
 from .network import NOBODY, Networks, Rule, histograms, neighbour, out_of_links, restore
-from .tally import Tally, needs_draining, record_crowd, record_lone
 
 EVENTS = "node", "link", "start", "arrival", "move", "birth", "death"
 NODE, LINK, START, ARRIVAL, MOVE, BIRTH, DEATH = range(len(EVENTS))

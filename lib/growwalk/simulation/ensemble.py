@@ -7,11 +7,13 @@ from typing import Any
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .. import checks, limits, provenance
+from .. import checks, limits, notices
 from ..model import Model
-from ..request import Request
-from . import estimates, parallel, tally
-from .chunk import SUMMARY, Job
+from ..model.request import Request
+from ..results import provenance
+from . import estimates
+from .engine import parallel, tally
+from .engine.chunk import SUMMARY, Job
 
 
 def simulate(
@@ -96,7 +98,7 @@ def simulate(
 
     totals: Any = None
     chunks = parallel.results(job.tally, job, executor, progress)
-    with checks.progress_bar(replicates, "replicates", progress) as bar, closing(chunks):
+    with notices.progress_bar(replicates, "replicates", progress) as bar, closing(chunks):
         for count, more in chunks:
             totals = tally.add(totals, more)
             # How far the degrees and the crowd spread is known only from the histories themselves.

@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from .. import results
-from ..request import Request
+from ..model.request import Request
+from .engine.tally import HH, OH, OM, OO, H, O, Totals, occurring
 from .plan import possible_degrees
-from .tally import HH, OH, OM, OO, H, O, Totals, occurring
 
 # Up to this many cells a result spans all that can occur, so that `sel` always finds its label.
 FULL_GRID = 4e6

@@ -11,10 +11,11 @@ import pandas as pd
 
 from .. import checks, limits
 from ..model import Model, Setup
-from ..request import Request
-from . import crowd, network, parallel, plan
-from .chunk import Job, Outcome
-from .compiler import collector_paused
+from ..model.request import Request
+from . import crowd, network, plan
+from .engine import parallel
+from .engine.chunk import Job, Outcome
+from .engine.compiler import collector_paused
 
 
 @dataclass(frozen=True, eq=False)

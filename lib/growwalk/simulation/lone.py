@@ -16,11 +16,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .attachment import grow, is_tied
-from .compiler import cached, called, inlined
-from .generator import below, fill, is_doubtful, uniform
-from .intrinsics import aligned, by_reference, int64, out_of_line, short_loops, uint32, uint64
+from .engine.compiler import cached, called, inlined
+from .engine.generator import below, fill, is_doubtful, uniform
+from .engine.intrinsics import (
+    aligned,
+    by_reference,
+    int64,
+    out_of_line,
+    short_loops,
+    uint32,
+    uint64,
+)
+from .engine.tally import Tally, needs_draining, record_lone
 from .network import NOBODY, Networks, Rule, neighbour, out_of_links, restore
-from .tally import Tally, needs_draining, record_lone
 
 STRETCH = 1024  # events whose random bits are drawn at once
 

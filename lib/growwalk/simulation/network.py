@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .compiler import called, inlined
-from .generator import scale
-from .intrinsics import (
+from .engine.compiler import called, inlined
+from .engine.generator import scale
+from .engine.intrinsics import (
     aligned,
     by_reference,
     int64,

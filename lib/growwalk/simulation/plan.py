@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from ..request import Request
+from ..model.request import Request
 from . import crowd, lone
 from .network import NOBODY, Rule
 

@@ -13,8 +13,8 @@ from growwalk.equations import system
 from growwalk.equations.crowd import equations, linear
 from growwalk.equations.crowd.unknowns import LINK, Unknowns
 from growwalk.equations.states import Scheme
-from growwalk.exact import enumeration
-from growwalk.request import Request
+from growwalk.exact_solution import enumeration
+from growwalk.model.request import Request
 from support import LIVELY, MIXED, PAW, RULES, assert_crowd_conserved, crowds, gap
 
 T = [0, 0.4, 1, 2.5]

@@ -9,7 +9,7 @@ from scipy import stats
 
 import crowds as benchmark
 import growwalk as gw
-from growwalk.figures.crowds import populations
+from growwalk.figures.chapters.crowds import populations
 from support import ROOT
 
 Z = 4.5  # standard errors

@@ -8,7 +8,7 @@ from scipy.integrate import BDF, RK23, RK45
 
 from ... import limits
 from ...model import Model, Setup
-from ...request import Request
+from ...model.request import Request
 from .. import system
 from ..integrator import ATOL, RTOL, Solver, integrate, shifted_inverse
 from ..states import Scheme

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from ...request import Request
+from ...model.request import Request
 from ..states import summing
 from ..system import System
 

@@ -1,0 +1,1 @@
+"""The place closure: equations that know where in the start each node is."""

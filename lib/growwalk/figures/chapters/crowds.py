@@ -1,0 +1,117 @@
+"""Crowds: where they rest, what they build, and how many of them there are."""
+
+from collections.abc import Mapping
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...results.measures import walker_degree
+from .. import style
+from ..degrees import degree_panel
+
+Curves = Mapping[Any, xr.DataArray]
+_AXES = {"k": "degree $k$", "m": "walkers $m$", "t": "time $t$", "ratio": "$p_b / p_d$"}
+_SHADES = "#0b3c70", style.BLUE, "#8fc3f3", style.GREY
+_LOOKS = {f"{name} closure": look | {"marker": None} for name, look in style.CLOSURES.items()}
+_LOOKS |= {
+    "paper's law": _LOOKS["paper closure"],
+    "lone walker's law": _LOOKS["stationary closure"],
+    "exact": style.EXACT | {"linestyle": "", "marker": "o", "markersize": 5, "zorder": 3},
+    "mean field": {"color": style.GREY, "linestyle": "--"},
+    "no growth": {"color": style.GREY, "linestyle": ":"},
+}
+
+
+def crowd_curves(
+    panels: Mapping[str, Curves], ylabel: str, laws: Mapping[str, Curves] = {}, **axes: Any
+) -> style.Figure:
+    """A panel for each set of named curves, with thin lines for the `laws` of the same title.
+
+    A name that is not a closure's, a control's or "noise" is a simulation. The panels share their
+    y axis if `axes` gives its `ylim`.
+    """
+    drawing, row = style.panels(len(panels), 3, 2.9, sharey="ylim" in axes)
+    looks: dict[str, dict[str, Any]] = dict(_LOOKS)
+    shades, marks = zip(cycle(_SHADES), cycle("os^Dv")), dict[str, Any]()
+    for ax, (title, curves) in zip(row, panels.items(), strict=True):
+        for name, y in curves.items():
+            x = y[y.dims[0]]
+            if name == "noise":
+                marks[name] = ax.fill_between(x, -y, y, **style.BAND)
+                continue
+            if name not in looks:
+                shade, marker = next(shades)
+                looks[name] = {
+                    "color": shade,
+                    "marker": marker,
+                    "ms": 5,
+                    "lw": 0 if title in laws else 1.5,
+                }
+            (marks[name],) = ax.plot(x, y, label=name, **looks[name])
+        for law in laws.get(title, {}).values():
+            (marks["law"],) = ax.plot(law[law.dims[0]], law, label="predicted", **style.EXACT)
+        style.whole_ticks(ax)
+        ax.set(**{"xlabel": _AXES[str(x.name)], "ylim": (0, min(ax.get_ylim()[1], 1.05))} | axes)
+        style.title(ax, title)
+    row[0].set_ylabel(ylabel)
+    style.legend(drawing, list(marks.values()))
+    return drawing
+
+
+def crowd_networks(panels: Mapping[str, tuple[Curves, Curves]]) -> style.Figure:
+    """A panel for each (simulated shares, predicted shares) over k, on a logarithmic scale."""
+    shares, laws = ({title: both[i] for title, both in panels.items()} for i in (0, 1))
+    return crowd_curves(shares, "share of nodes", laws, yscale="log", ylim=(1e-4, 1.3))
+
+
+def crowd_at_rest(exact: Curves, closed: Curves, errors: Curves) -> style.Figure:
+    """The chance that a node is occupied, over k, and each resting law's error, over m."""
+    title = "Chance of being occupied"
+    return crowd_curves({title: exact, "Error of each law": errors}, "", {title: closed})
+
+
+def crowd_fates(panels: Mapping[str, tuple[Curves, xr.DataArray]], law: str) -> style.Figure:
+    """A panel for each (simulated values, the values of `law`) over the ratio p_b / p_d."""
+    points = {title: both[0] for title, both in panels.items()}
+    laws = {title: {law: both[1]} for title, both in panels.items()}
+    return crowd_curves(points, "", laws, ylim=(-0.02, 1.02))
+
+
+def populations(simulated: xr.Dataset, *solutions: xr.Dataset, fixed: bool = False) -> style.Figure:
+    """The mean number of walkers and the chance of none, and the laws of m and k at the end.
+
+    A band of two standard errors lies around the simulation. An explorer's axes are `fixed`, so
+    that one frame can be compared with the next.
+    """
+    drawing, (mean, extinct, number, degree) = style.panels(4, 2, 2.1)
+    t, m = simulated.t.values, np.arange(simulated.attrs["n_max"] + 1)
+    for result in *solutions[::-1], simulated:
+        law = result.population.sum("N").reindex(m=m, fill_value=0).values
+        curves = (mean, t, law @ m), (extinct, t, law[:, 0]), (number, m, law[-1])
+        for ax, x, y in curves:
+            ax.plot(x, y, zorder=2 + (result is not simulated), **style.look(result))
+    replicates = simulated.attrs.get("replicates", np.inf)
+    # The loop ends on the simulation. A share of replicates is its own mean square.
+    for (ax, x, y), square in zip(curves, (law @ m**2, law[:, 0], law[-1]), strict=True):
+        error = 2 * np.sqrt(abs(square - y**2) / replicates)
+        band = ax.fill_between(x, y - error, y + error, **style.BAND)
+    handles = degree_panel(degree, (simulated, *solutions), 10, markers=False)
+    last = simulated.isel(t=[-1])
+    y, error = (walker_degree(last, stderr=flag)[0].sel(k=slice(10)) for flag in (False, True))
+    # The last few walkers can agree by chance, so the error is at least the share of one of them.
+    error = 2 * error.clip(min=1 / max(replicates * (law[-1] @ m), 1))
+    degree.fill_between(y.k, (y - error).clip(0), (y + error).clip(max=1), **style.BAND)
+    for ax, name, x, top in (
+        (mean, "Mean number of walkers", "t", 0.6 * m[-1]),
+        (extinct, "Chance that none is left", "t", 1),
+        (number, f"Law of their number at $t$ = {t[-1]:g}", "m", 0.5),
+        (degree, f"Law of their degree at $t$ = {t[-1]:g}", "k", 0.5),
+    ):
+        highest = max(0.01, 1.1 * ax.dataLim.y1)
+        ax.set(xlabel=_AXES[x], ylabel="", ylim=(0, max(top, highest) if fixed else highest))
+        style.whole_ticks(ax)
+        style.title(ax, name)
+    style.legend(drawing, [*handles, band])
+    return drawing

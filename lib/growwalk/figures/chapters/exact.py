@@ -1,0 +1,126 @@
+"""What WING's exact solution shows, at finite times and in the long run."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps, ticker
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from ...results.measures import distance, walker_degree
+from .. import style
+from ..degrees import degree_panel
+from ..densities import curves
+
+LIMIT: dict[str, Any] = {"color": style.GREY, "linestyle": ":", "linewidth": 1.8}
+_PLAIN = ticker.StrMethodFormatter("{x:g}")
+
+
+def gap_closed(simulated: xr.Dataset, solved: xr.Dataset, exact: xr.Dataset) -> style.Figure:
+    """Densities by degree: a row for the paper's closure, and a row for the exact solution."""
+    views = {
+        "occupied, $k$ = 1 to 3": ("occupied", slice(1, 3)),
+        "occupied, $k$ = 4 to 8": ("occupied", slice(4, 8)),
+        "empty, $k$ = 5 to 8": ("unoccupied", slice(5, 8)),
+    }
+    comparisons = {}
+    for row, result in ("Closure", solved), ("Exact", exact):
+        for title, (name, k) in views.items():
+            first, second = (run[name].sum("N").sel(k=k) for run in (simulated, result))
+            comparisons[f"{row}\n{title}"] = first, second
+    drawing = curves(comparisons)
+    for ax in drawing.axes[3:]:
+        for line in ax.lines[len(ax.lines) // 2 :]:
+            line.set(**style.EXACT | {"linewidth": 0.7})
+    drawing.legends.clear()
+    looks = style.look(simulated), {"label": "paper closure", **style.SOLVED}, style.look(exact)
+    style.legend(drawing, [Line2D([], [], **look) for look in looks])
+    return drawing
+
+
+def _sampled(ax: Axes, samples: xr.DataArray) -> Any:
+    """The mean over seeds, and two standard errors."""
+    error = 2 * samples.std("seed", ddof=1) / samples.sizes["seed"] ** 0.5
+    look: dict[str, Any] = {"fmt": "o", "color": style.SIMULATED["color"], "markersize": 4.5}
+    return ax.errorbar(samples.p_m, samples.mean("seed"), error, label="simulation", **look)
+
+
+def _by_motility(ax: Axes, **options: Any) -> None:
+    ax.set(xscale="log", xlabel="motility $p_m$", **options)
+    ax.xaxis.set_major_formatter(_PLAIN)
+
+
+def speeds(speed: xr.DataArray, samples: xr.DataArray, slow: xr.DataArray) -> style.Figure:
+    """The exact `speed` and its `slow` limit are over p_m, and `samples` over (p_m, seed)."""
+    drawing, (left, right) = style.panels(2, 2, 2.8)
+    dots = _sampled(left, samples)
+    (line,) = left.plot(speed.p_m, speed, label="exact", **style.EXACT)
+    (limit,) = left.plot(slow.p_m, slow, label="slow limit", **LIMIT)
+    _by_motility(left, ylabel="speed $v$", ylim=(0, 1.1 * float(speed.max())))
+    style.title(left, "The peak")
+    right.plot(speed.p_m, speed, **style.EXACT)
+    _sampled(right, samples)
+    right.set(yscale="log", xlabel="motility $p_m$")
+    style.title(right, "The fall beyond it")
+    style.legend(drawing, [dots, line, limit])
+    return drawing
+
+
+def long_run_degrees(
+    shares: Mapping[float, xr.DataArray],
+    limit: Callable[[np.ndarray], np.ndarray],
+    mean: xr.DataArray,
+    samples: xr.DataArray,
+) -> style.Figure:
+    """The network's degree law for each p_m, and the walker's `mean` degree over p_m."""
+    drawing, (left, right) = style.panels(2, 2, 3.0)
+    k = np.unique(np.geomspace(1, 1e4, 300).astype(int))
+    colours = colormaps["copper_r"](np.linspace(0.15, 1, len(shares)))
+    for (p_m, share), colour in zip(shares.items(), colours, strict=True):
+        seen = share.reindex(k=k).where(lambda values: values > 0)
+        left.plot(k, seen, color=colour, linewidth=1.3, label=f"$p_m$ = {p_m:g}")
+    (bound,) = left.plot(k, limit(1.0 * k), label="Barabási–Albert", **LIMIT)
+    left.set(xscale="log", yscale="log", xlabel="degree $k$", ylabel="$f(k)$", ylim=(1e-12, 2))
+    left.xaxis.set_major_formatter(_PLAIN)
+    left.legend(handles=left.lines[:-1], frameon=False, fontsize=8.5, handlelength=1, loc=3)
+    style.title(left, "Share of the nodes")
+    dots = _sampled(right, samples)
+    dots.set_label("from simulated variance")
+    (line,) = right.plot(mean.p_m, mean, label="exact", **style.EXACT)
+    _by_motility(right, yscale="log", ylabel=r"$\langle k \rangle_\pi$")
+    right.set_yticks([5, 10, 20, 50, 100])
+    right.yaxis.set_major_formatter(_PLAIN)
+    style.title(right, "The walker's mean degree")
+    style.legend(drawing, [bound, line, dots])
+    return drawing
+
+
+def against_exact(
+    exact: xr.Dataset, solutions: Sequence[xr.Dataset], limit: xr.Dataset | None
+) -> style.Figure:
+    """At one time: the walker's degree, its `limit` if there is one, and each closure's error."""
+    drawing, (left, right) = style.panels(2, 2, 2.7)
+    k = np.arange(1, 21)
+
+    def law(result: xr.Dataset) -> xr.DataArray:
+        return walker_degree(result).isel(t=-1).reindex(k=k, fill_value=0)
+
+    degree_panel(left, [exact, *solutions], k[-1], markers=False)
+    right.axhline(0, **style.EXACT)
+    for solved in solutions:
+        right.plot(k, law(solved) - law(exact), **style.look(solved, markers=True))
+    if limit is not None:
+        left.plot(k, limit.walker_degree.reindex(k=k), label="long run", **LIMIT)
+    distances = ", ".join(
+        f"{run.attrs['closure']} {float(distance(exact, run)[-1]):.3f}" for run in solutions
+    )
+    style.title(right, f"Error: {distances}")
+    left.set_ylim(0, max(0.4, left.get_ylim()[1]))
+    reach = max(0.1, *np.abs(right.get_ylim()))
+    right.set(xlabel="degree $k$", ylabel="closure − exact", ylim=(-reach, reach))
+    for ax in left, right:
+        ax.set_xticks([1, 5, 10, 15, 20])
+    style.legend(drawing, list(left.lines))
+    return drawing

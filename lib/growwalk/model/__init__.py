@@ -1,0 +1,5 @@
+"""What is asked: a growth rule, its rates and a start, and the times and sizes to report."""
+
+from .model import Model, Setup
+
+__all__ = ["Model", "Setup"]

@@ -1,0 +1,179 @@
+"""What is derived from a result: the walker's degree, and how far two results are apart."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .. import checks, notices
+from .times import CLOSE
+
+# A distance is read to about three decimals, and what is lost can change it by as much.
+_MUCH_LOST = 1e-3
+_COLUMNS = {"k": "degree", "node": "node", "depth": "depth"}
+
+
+def walker_degree(result: xr.Dataset, *, stderr: bool = False) -> xr.DataArray:
+    """The probability that the walker's node has degree k, whatever the size.
+
+    For a crowd it is the mean number of walkers on nodes of degree k, divided by the mean number
+    of walkers. It warns if more than 0.1% of the probability is past `n_max`, unless the
+    variable ``lost`` has been dropped. In a sweep, the NaN that pads a run counts as 0.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        From `simulate`, `solve` or `exact`, by degree.
+    stderr : bool
+        Return its standard error instead. That is 0 for `solve` and `exact`, which draw no
+        sample, and NaN for one replicate. A crowd's is that of all sizes together, even if
+        `result` was cut to some of them.
+
+    Returns
+    -------
+    xarray.DataArray
+        Over (t, k). It sums to ``1 - result.lost``: sizes past `n_max` are left out. For a
+        crowd it sums to 1, and is NaN at a time when no walker is left at any size kept.
+    """
+    result, column = _prepared("result", result)
+    if column != "k":
+        raise ValueError(
+            f"result is by {column} and holds no degrees. Compute it with by='degree'."
+        )
+    _warn_if_cut(result=result)
+    if checks.flag("stderr", stderr):
+        return _named(_stderr(result), "walker_degree_stderr", "standard error of the degree law")
+    return _named(_walker_law(result), "walker_degree", "P(the walker's node has degree k)")
+
+
+def distance(a: xr.Dataset, b: xr.Dataset, *, noise: bool = False) -> xr.DataArray:
+    """The total-variation distance between the walker's degree in two results.
+
+    This is half the sum over k of the absolute difference of `walker_degree`. A size or a
+    degree that a result does not span has probability 0 there. Two results by node are compared
+    on the walker's node instead, and two by depth on its depth.
+
+    What is past `n_max` is not compared, so results that have lost much can seem close when they
+    are not. If either has lost more than 0.1% this warns, unless its ``lost`` has been dropped.
+
+    Parameters
+    ----------
+    a, b : xarray.Dataset
+        From `simulate`, `solve` or `exact`, at the same times.
+    noise : bool
+        Return the noise floor instead: the mean distance that sampling error alone would give
+        if both results were of the same law, and their seeds differ. It takes each error to be
+        normal, which needs a hundred replicates or so.
+
+    Returns
+    -------
+    xarray.DataArray
+        Over t, from 0 (the same law) to 1. It is NaN where `walker_degree` is.
+    """
+    (a, column), (b, other) = _prepared("a", a), _prepared("b", b)
+    if other != column:
+        raise ValueError(
+            f"a is by {_COLUMNS[column]} and b by {_COLUMNS[other]}. Give both the same by=."
+        )
+    first, second = map(_stderr if checks.flag("noise", noise) else _walker_law, (a, b))
+    if "t" in first.coords and "t" in second.coords:
+        ours, theirs = np.sort(a.t, None), np.sort(b.t, None)
+        if len(ours) != len(theirs) or not np.allclose(ours, theirs, CLOSE, 0):
+            raise ValueError("a and b must hold the same times t. Pick shared ones with .sel(t=).")
+        if "t" in first.dims and "t" in second.dims:
+            rank = np.argsort(np.argsort(a.t.values))
+            second = second.sortby("t").isel(t=rank).assign_coords(t=first.t)
+    _warn_if_cut(a=a, b=b)
+    # A column that one lacks has probability 0, but a run that one sweep lacks is unknown.
+    runs = {*first.dims, *second.dims} - {column}
+    first, second = xr.align(first, second, join="outer", fill_value=0, exclude=runs)
+    first, second = xr.align(first, second, join="outer", exclude=["t"])
+    if noise:
+        # The mean size of a normal error is √(2/π) times its standard deviation.
+        gaps = (2 / np.pi * (first**2 + second**2)) ** 0.5
+        return _named(gaps.sum(column, skipna=False) / 2, "noise", "distance from sampling alone")
+    gap = abs(first - second).sum(column, skipna=False) / 2  # eq. `distance`
+    return _named(gap, "distance", "total-variation distance")
+
+
+def _named(values: xr.DataArray, name: str, meaning: str) -> xr.DataArray:
+    return values.rename(name).drop_attrs(deep=False).assign_attrs(long_name=meaning)
+
+
+def _prepared(name: str, result: Any) -> tuple[xr.Dataset, str]:
+    """A result or a summary with its padding made 0, and the name of its last axis."""
+    if isinstance(result, xr.Dataset) and "occupied_count" in result:
+        counts = [str(key) for key in result if str(key).startswith("occupied_count")]
+        result = result.rename({key: key.replace("_count", "") for key in counts})
+    elif not (isinstance(result, xr.Dataset) and "occupied" in result and "N" in result.coords):
+        result = xr.Dataset({"occupied": 0})
+    column = next((axis for axis in _COLUMNS if axis in result.occupied.dims), None)
+    if column is None:
+        raise TypeError(
+            f"{name} must be a Dataset from simulate, solve or exact, with its N and its k, "
+            "node or depth."
+        )
+    filled = {}
+    for key in "occupied", "population", "walker_degree_stderr":
+        if key in result and result[key].isnull().any():
+            # A time that a run lacks altogether stays unknown.
+            known = result[key].notnull().any(_axes(result[key]))
+            if "lost" in result and key != "walker_degree_stderr":
+                known = result.lost.notnull()
+            filled[key] = result[key].fillna(0).where(known)
+    return result.assign(filled), column
+
+
+def _warn_if_cut(**results: xr.Dataset) -> None:
+    lost = {name: result.lost.values for name, result in results.items() if "lost" in result}
+    worst = {name: np.nanmax(values, initial=0) for name, values in lost.items()}
+    if cut := [f"{100 * x:.3g}% in {name}" for name, x in worst.items() if x > _MUCH_LOST]:
+        notices.warn(
+            f"Probability is lost past n_max, up to {' and '.join(cut)}, so this may be far from "
+            "the answer for all sizes. Raise n_max or lower t. If you mean only the sizes kept, "
+            "call .drop_vars('lost') on the result."
+        )
+
+
+def _weight(result: xr.Dataset) -> xr.DataArray:
+    """What turns `occupied` into a mean number of walkers."""
+    # By degree the paper's density is divided by N, eq. `densities`. A summary's is not.
+    if "N" not in result.coords:
+        return xr.DataArray(1.0)
+    return (result.N if "k" in result.occupied.dims else xr.ones_like(result.N)).astype(float)
+
+
+def _walker_law(result: xr.Dataset) -> xr.DataArray:
+    law = xr.dot(result.occupied, _weight(result))
+    if "population" not in result:
+        return law
+    walkers = (result.population * result.m).sum(_axes(result.population))
+    return law.where(_alone(result), law / walkers.where(walkers > 0))
+
+
+def _axes(values: xr.DataArray) -> list[str]:
+    return [axis for axis in ("N", "m", *_COLUMNS) if axis in values.dims]
+
+
+def _alone(result: xr.Dataset) -> xr.DataArray:
+    """Where a sweep that holds crowds has a run of one walker, whose population is padding."""
+    population, occupied = (x.sum(_axes(x)) for x in (result.population, result.occupied))
+    return (population == 0) & (occupied > 0)
+
+
+def _stderr(result: xr.Dataset) -> xr.DataArray:
+    law = _walker_law(result)
+    if "occupied_stderr" not in result:
+        return 0 * law
+    if "population" in result and "walker_degree_stderr" not in result:
+        raise ValueError("A crowd's noise is known only by degree. Simulate it with by='degree'.")
+    # Each cell, like the law, is a share p of R replicates, with variance p(1 − p) / (R − 1).
+    # So the cells give R, which the attributes of a run from a sweep may not.
+    cells = _axes(result.occupied)
+    share, error = result.occupied * _weight(result), result.occupied_stderr * _weight(result)
+    spread = (share * (1 - share)).sum(cells)
+    per_unit = (error**2).sum(cells, min_count=1) / spread.where(spread > 0, 1)
+    stderr = (law * (1 - law) * per_unit).clip(min=0) ** 0.5
+    if "population" in result:
+        return stderr.where(_alone(result), result.walker_degree_stderr)
+    return stderr

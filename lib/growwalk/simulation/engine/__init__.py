@@ -1,0 +1,1 @@
+"""What runs the kernels: chunks, tallies, the generator and compiling."""
