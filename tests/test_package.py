@@ -85,10 +85,11 @@ def test_no_method_reaches_another_even_through_a_shared_file(method, imports):
 
 
 def test_no_files_import_one_another_in_a_circle(imports):
-    order = list(graphlib.TopologicalSorter(imports).static_order())  # raises on a circle
-    assert order.index(PACKAGE / "model" / "rules.py") < order.index(
-        PACKAGE / "simulation" / "ensemble.py"
-    )
+    graphlib.TopologicalSorter(imports).prepare()
+    # The imports are found well enough that one in the wrong direction would close a circle.
+    backwards = imports | {PACKAGE / "checks.py": {PACKAGE / "simulation" / "ensemble.py"}}
+    with pytest.raises(graphlib.CycleError):
+        graphlib.TopologicalSorter(backwards).prepare()
 
 
 def test_calls_that_overlap_leave_blas_as_they_found_it():
