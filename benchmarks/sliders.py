@@ -49,7 +49,7 @@ def _slowest(draw: explorer.Draw, _: str, controls: Any, start: dict[str, Any]) 
             except ValueError:  # a refusal, which the reader gets at once
                 continue
     wait, worst = max(waits, key=_cpu)
-    setting = ", ".join(f"{name} = {controls[name].shown(worst[name])}" for name in worst)
+    setting = ", ".join(f"{name} = {controls[name].options[worst[name]]}" for name in worst)
     first = max(wait["first picture"] for wait, _ in waits)
     return {"explorer": draw.__name__, "setting": setting} | wait | {"first picture": first}
 

@@ -3,21 +3,19 @@
 import html
 import re
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Any, NamedTuple
 
 
 class Control(NamedTuple):
     """A slider over numbers, or a row of buttons: one for each string, or each key of a dict.
 
-    A symbol in the label is written as ``$p_m$``.
+    A tuple of numbers marks a scale, and any value on it can be had. A list or a range allows only
+    its own. A symbol in the label is written as ``$p_m$``.
     """
 
     label: str
     values: Sequence[Any] | Mapping[str, Any]
-
-    @property
-    def text(self) -> str:
-        return self.label.replace("$", "")
 
     @property
     def html(self) -> str:
@@ -32,16 +30,19 @@ class Control(NamedTuple):
         """What a reader sees for each value."""
         if isinstance(self.values, Mapping):
             return {value: text for text, value in self.values.items()}
-        return {value: self.shown(value) for value in self.values}
+        return {x: f"{x:,.10g}" if isinstance(x, Real) else str(x) for x in self.values}
 
     @property
     def buttons(self) -> bool:
-        return all(isinstance(value, str) for value in self.values)
+        return not all(isinstance(value, Real) for value in self.values)
 
-    def shown(self, value: Any) -> str:
-        if isinstance(self.values, Mapping) and value in self.options:
-            return self.options[value]
-        return value if isinstance(value, str) else f"{value:,.10g}"
+    def including(self, *values: Any) -> "Control":
+        """With a button, a stop or a longer scale for each of `values` that it lacks."""
+        more = Control("", [value for value in values if value not in self.options])
+        if self.buttons or more.buttons:
+            return Control(self.label, {v: k for k, v in (self.options | more.options).items()})
+        stops = sorted([*self.values, *more.values])
+        return Control(self.label, tuple(stops) if isinstance(self.values, tuple) else stops)
 
 
 _LOG_SCALE = (0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5, 10, 20, 30, 50, 100, 300, 1000)
@@ -54,23 +55,28 @@ CONTROLS = {
     "p_b": Control("birth $p_b$", _LOG_SCALE[:10]),
     "p_d": Control("death $p_d$", _LOG_SCALE[:10]),
     "walkers": Control("walkers", (2, 3, 4)),
-    "n0": Control("start $N_0$", range(1, 11)),
+    "n0": Control("start $N_0$", tuple(range(1, 11))),
     "t": Control("time $t$", (0, 0.5, *range(1, 11))),
     "replicates": Control("replicates", (1, 100, 1000, 10_000, 30_000, 100_000)),
     "size": Control("size $N$", (5, 10, 20, 40, 60, 80, 100)),
-    "seed": Control("seed", range(1, 21)),
+    "seed": Control("seed", (1, 20)),
 }
 
 
 def control(name: str, own: Any = None) -> Control:
     """The control of a parameter: a chapter's `own`, its own values, or the usual one."""
-    if isinstance(own, Control):
-        return own
-    if own is None:
-        if name not in CONTROLS:
-            raise ValueError(f"{name} has no control. Give one, as controls={{{name!r}: values}}.")
-        return CONTROLS[name]
+    if own is None and name not in CONTROLS:
+        raise ValueError(f"{name} has no control. Give one, as controls={{{name!r}: (low, high)}}.")
     usual = CONTROLS.get(name, Control(name, ()))
-    if isinstance(usual.values, Mapping) and not isinstance(own, Mapping):
-        own = {usual.shown(value): value for value in own}
-    return Control(usual.label, own)
+    if not isinstance(own, Control):
+        own = usual if own is None else Control(usual.label, own)
+    if isinstance(usual.values, Mapping) and not isinstance(own.values, Mapping):
+        return Control(own.label, {usual.options.get(x, str(x)): x for x in own.values})
+    if isinstance(own.values, tuple) and len(own.values) == 2 and not own.buttons:
+        return own.including(*(x for x in usual.values if min(own.values) < x < max(own.values)))
+    return own
+
+
+def whole(name: str, control: Control) -> bool:
+    """Whether only whole numbers make sense. The usual control knows best."""
+    return all(isinstance(value, int) for value in CONTROLS.get(name, control).values)

@@ -1,48 +1,56 @@
 """One drawing function under controls: live with a kernel, and over a grid in the built book."""
 
+from __future__ import annotations
+
 import base64
 import html
 import inspect
 import itertools
 import json
 import os
-import secrets
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from importlib import resources
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from .controls import Control, control
+import numpy as np
+
+from .controls import Control, control, whole
 from .memory import STORE
 from .style import Figure
 
-# The book's build sets this to the address of the section on running it live.
+if TYPE_CHECKING:  # the other figures need neither
+    import ipywidgets as widgets
+    from IPython.display import HTML
+
+# The book's build sets this.
 STATIC = "GROWWALK_STATIC"
 Draw = Callable[..., Figure | Iterable[Figure | str]]
+Settings = Mapping[str, Any]
 
 
 def explore(
-    draw: Draw, alt: str, controls: Mapping[str, Any] | None = None, **grid: Sequence[Any]
-) -> Any:
+    draw: Draw, alt: str, controls: Settings | None = None, **grid: Sequence[Any]
+) -> widgets.VBox | HTML:
     """Give each parameter of `draw` a control, starting at its default.
 
     `draw` returns a figure, or yields a quick one and then the full one. A string that it yields
     says what is still to come. `alt` describes the picture. `controls` gives a parameter its own
-    values, or its own `Control`. In the built book only the parameters in `grid` vary, over the
-    values given there.
+    range ``(low, high)``, list of values or `Control`. In the built book only the parameters in
+    `grid` vary, over the values given there.
     """
     start = {name: p.default for name, p in inspect.signature(draw).parameters.items()}
-    if unknown := {*grid, *(controls or {})} - {*start}:
-        raise ValueError(f"draw has no parameter {min(unknown)}. Add it, with a default.")
-    controls = {name: control(name, (controls or {}).get(name)) for name in start}
-    for name, value in start.items():
-        if value not in controls[name].options or value not in grid.get(name, [value]):
-            raise ValueError(f"The default of {name} must be on its control and on its grid.")
+    lacking = {name for name, value in start.items() if value is inspect.Parameter.empty}
+    if unknown := lacking | ({*grid, *(controls or {})} - {*start}):
+        raise ValueError(f"draw has no parameter {min(unknown)} with a default. Add one.")
+    controls = {
+        name: control(name, (controls or {}).get(name)).including(value)
+        for name, value in start.items()
+    }
     if STATIC in os.environ:
         return _precomputed(draw, alt, controls, start, grid)
     return live(draw, alt, controls, start)
 
 
-def stages(draw: Draw, settings: Mapping[str, Any]) -> Iterable[Any]:
+def stages(draw: Draw, settings: Settings) -> Iterable[Figure | str]:
     drawn = draw(**settings)
     return [drawn] if isinstance(drawn, Figure) else drawn
 
@@ -57,34 +65,55 @@ def _image(source: str, alt: str) -> str:
     return f'<img src="{source}" alt="{html.escape(alt)}" style="max-width:min(100%,720px)">'
 
 
-def _widget(control: Control, value: Any) -> Any:
+def _widget(name: str, control: Control, value: Any) -> tuple[widgets.ValueWidget, widgets.Box]:
+    """What holds the value, and the row that shows it."""
     import ipywidgets as widgets
 
-    common = {
-        "options": [(text, option) for option, text in control.options.items()],
-        "value": value,
-        "description": control.html,
-        "description_allow_html": True,
-    }
-    style = {"description_width": f"{max(7, 0.55 * len(control.text)):.1f}em"}
+    # A widget's own description would lose its subscripts.
+    label = widgets.HTML(control.html, layout={"min_width": "6.5em"})
+    options = [(text, option) for option, text in control.options.items()]
     if control.buttons:
-        style["button_width"] = "auto"
-        return widgets.ToggleButtons(style=style, layout={"min_width": "25em"}, **common)
-    layout = {"width": "25em", "max_width": "98%"}
-    return widgets.SelectionSlider(continuous_update=False, style=style, layout=layout, **common)
+        holder = widgets.ToggleButtons(options=options, value=value, style={"button_width": "auto"})
+        parts = [holder]
+    elif isinstance(control.values, tuple):
+        holder, _ = parts = _scale(control.values, value, whole(name, control))
+    else:
+        holder = widgets.SelectionSlider(options=options, value=value, continuous_update=False)
+        parts = [holder]
+    return holder, widgets.HBox([label, *parts[::-1]], layout={"min_width": "27em"})
 
 
-def live(draw: Draw, alt: str, controls: Mapping[str, Control], start: Mapping[str, Any]) -> Any:
+def _scale(marks: Sequence[float], value: float, whole: bool) -> list[widgets.ValueWidget]:
+    """A box for any number from the first mark to the last, and a slider that fills it in."""
     import ipywidgets as widgets
 
-    inputs = {name: _widget(controls[name], value) for name, value in start.items()}
+    kind = widgets.BoundedIntText if whole and isinstance(value, int) else widgets.BoundedFloatText
+    box = kind(value, min=marks[0], max=marks[-1], layout={"width": "6.5em"})
+    between = np.interp(np.linspace(0, len(marks) - 1, 201), range(len(marks)), marks)[1:-1]
+    # Two digits, unless the range is too narrow for that.
+    digits = 2 if marks[-1] >= 2 * marks[0] else 4
+    stops = {*marks, *(round(x) if whole else float(f"{x:.{digits}g}") for x in between)}
+    options = sorted(x for x in stops if marks[0] <= x <= marks[-1])
+    slider = widgets.SelectionSlider(options=options, readout=False, continuous_update=False)
+
+    def nearest(number: float) -> float:
+        return min(options, key=lambda stop: abs(stop - number))
+
+    widgets.link((box, "value"), (slider, "value"), (nearest, lambda stop: stop))
+    return [box, slider]
+
+
+def live(draw: Draw, alt: str, controls: Mapping[str, Control], start: Settings) -> widgets.VBox:
+    import ipywidgets as widgets
+
+    rows = {name: _widget(name, controls[name], value) for name, value in start.items()}
     # One picture that is replaced in place, and a status line that keeps its height.
     status, picture = widgets.HTML(layout={"min_height": "2.2em"}), widgets.HTML()
 
     def say(text: str) -> None:
         status.value = f'<span role="status">{html.escape(text)}</span>'
 
-    def compute(settings: Mapping[str, Any]) -> str:
+    def compute(settings: Settings) -> str:
         say("Computing…")
         for stage in stages(draw, settings):
             if isinstance(stage, str):
@@ -95,10 +124,12 @@ def live(draw: Draw, alt: str, controls: Mapping[str, Control], start: Mapping[s
                 say("The rest is coming…")
         return picture.value
 
-    def redraw(_: Any = None) -> None:
-        settings, message = {name: box.value for name, box in inputs.items()}, "Interrupted."
+    def redraw(_: object = None) -> None:
+        values, message = [holder.value for holder, _ in rows.values()], "Interrupted."
+        # A title should say 2, and not 2.0.
+        values = [int(x) if isinstance(x, float) and x.is_integer() else x for x in values]
         try:
-            key = picture.model_id, *settings.values()
+            key, settings = (picture.model_id, *values), dict(zip(rows, values, strict=True))
             picture.value, message = STORE.get(key, lambda: compute(settings)), ""
         except ValueError as refusal:
             message = str(refusal)
@@ -107,64 +138,32 @@ def live(draw: Draw, alt: str, controls: Mapping[str, Control], start: Mapping[s
         finally:
             status.value = message and f'<b role="alert">Not redrawn. {html.escape(message)}</b>'
 
-    for box in inputs.values():
-        box.observe(redraw, "value")
+    for holder, _ in rows.values():
+        holder.observe(redraw, "value")
     redraw()
-    panel = widgets.Box(list(inputs.values()), layout={"flex_flow": "row wrap"})
+    panel = widgets.Box([row for _, row in rows.values()], layout={"flex_flow": "row wrap"})
     return widgets.VBox([panel, status, picture])
 
 
-def _row(control: Control, values: Sequence[Any], first: Any) -> str:
-    """A control of the built book, in HTML."""
-    texts, at = [control.shown(value) for value in values], list(values).index(first)
-    head = f'aria-label="{html.escape(control.text)}"'
-    if not control.buttons:
-        return (
-            f'<label class="control"><span>{control.html}</span><input type="range" {head} '
-            f'min="0" max="{len(texts) - 1}" value="{at}" '
-            f'data-texts="{html.escape(json.dumps(texts))}"><output>{texts[at]}</output></label>'
-        )
-    group = secrets.token_hex(4)
-    buttons = "".join(
-        f'<label><input type="radio" name="{group}" value="{i}"{" checked" * (i == at)}>'
-        f"<span>{html.escape(text)}</span></label>"
-        for i, text in enumerate(texts)
-    )
-    return (
-        f'<div class="control" role="radiogroup" {head}>'
-        f"<span>{control.html}</span><div>{buttons}</div></div>"
-    )
-
-
 def _precomputed(
-    draw: Draw,
-    alt: str,
-    controls: Mapping[str, Control],
-    start: Mapping[str, Any],
-    grid: Mapping[str, Sequence[Any]],
-) -> Any:
+    draw: Draw, alt: str, controls: Mapping[str, Control], start: Settings, grid: Settings
+) -> HTML:
+    """The first picture, and what the book's _static/explorer.js needs to show the others."""
     from IPython.display import HTML
 
-    points = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
-    frames = []
-    for point in points:
-        *_, last = (
-            stage for stage in stages(draw, {**start, **point}) if not isinstance(stage, str)
-        )
-        frames.append(frame(last))
-    rows = [_row(controls[name], values, start[name]) for name, values in grid.items()]
-    fixed = [
-        f"{controls[name].html} = {html.escape(controls[name].shown(value))}"
-        for name, value in start.items()
-        if name not in grid
-    ]
-    script = resources.files(__package__).joinpath("explorer.js").read_text("utf-8")
+    grid = {name: control(name, list(grid[name])).including(start[name]).options for name in grid}
+    frames = {}
+    for point in itertools.product(*grid.values()):
+        drawn = stages(draw, {**start, **dict(zip(grid, point, strict=True))})
+        frames[point] = frame([stage for stage in drawn if isinstance(stage, Figure)][-1])
+    rows = []
+    for name in [*grid, *(name for name in start if name not in grid)]:
+        values = list(grid.get(name, [start[name]]))
+        own = controls[name].including(*values)
+        texts, at = [own.options[value] for value in values], values.index(start[name])
+        rows.append({"label": own.html, "buttons": own.buttons, "texts": texts, "at": at})
+    data = json.dumps({"controls": rows, "frames": list(frames.values())}).replace("<", "\\u003c")
     return HTML(
-        f'<div class="explorer">{"".join(rows)}'
-        f"{_image(frames[points.index({name: start[name] for name in grid})], alt)}"
-        f"<p>A precomputed grid of {len(frames)} pictures"
-        f"{', with ' + ', '.join(fixed) if fixed else ''}. For every control, live, "
-        f'<a href="{os.environ[STATIC]}">run this chapter in Binder or JupyterLab</a>.</p>'
-        f'<script type="application/json">{json.dumps(frames)}</script>'
-        f"<script>{script}</script></div>"
+        f'<div class="explorer">{_image(frames[tuple(start[name] for name in grid)], alt)}'
+        f'<script type="application/json">{data}</script></div>'
     )
