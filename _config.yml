@@ -2,7 +2,7 @@ title: growwalk
 author: the growwalk developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.*, README.md, lib, tests, benchmarks, binder, _ext, build, dist]
+exclude_patterns: [.*, README.md, lib, tests, benchmarks, binder, laboratory, _ext, build, dist]
 
 # The Binder buttons open this GitHub or GitLab repository. Left empty, the address comes from
 # the git remote. With neither, the buttons are left out.
@@ -32,6 +32,7 @@ sphinx:
   local_extensions:
     growbook: _ext
     appendices: _ext
+    links: _ext
     source_pages: _ext
   config:
     # Inline execution lets the prose quote a cell's result, with {eval}.

@@ -11,6 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import joblib
 import nbformat
@@ -21,7 +22,9 @@ from myst_nb.core.execute.inline import ModifiedNotebookClient
 from PIL import Image
 
 HOSTED = re.compile(
-    r"(?:\w+://)?(?:[^@/]+@)?(github\.com|gitlab\.com)[:/]([\w.-]+/[\w.-]+?)(?:\.git)?/?"
+    r"(?:\w+://)?(?:[^@/]+@)?(github\.com|(gitlab\.com))(?::\d+/|[:/])"
+    # Only GitLab has subgroups, and there /-/ leads to a page inside the repository.
+    r"(?!.*/-/)([\w.-]+/(?(2)(?:[\w.-]+/)*)[\w.-]+?)(?:\.git)?/?"
 )
 # The one way in which a cell may read a file of the repository.
 READS = re.compile(r'Path\("(\.\./[^"]+)"\)\.read_text\("utf-8"\)')
@@ -38,7 +41,7 @@ def repository(setting: str, root: Path) -> str | None:
     else:
         remotes = sorted(_git(root, "remote").split(), key=lambda name: name != "origin")
         match = HOSTED.fullmatch(_git(root, "remote", "get-url", remotes[0]) if remotes else "")
-    return f"https://{match[1]}/{match[2]}" if match else None
+    return f"https://{match[1]}/{match[3]}" if match else None
 
 
 def _git(root: Path, *arguments: str) -> str:
@@ -50,7 +53,7 @@ def _git(root: Path, *arguments: str) -> str:
 
 def configure(app: Any, config: Any) -> None:
     # The chapters' kernels inherit these. They must run this interpreter's library.
-    os.environ["GROWWALK_STATIC"] = "index.html#run-it-live"
+    os.environ["GROWWALK_STATIC"] = "1"
     os.environ["TQDM_DISABLE"] = "1"
     os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
     os.environ["PATH"] = str(Path(sys.executable).parent) + os.pathsep + os.environ["PATH"]
@@ -95,7 +98,7 @@ def depend_on_library(app: Any, docname: str, source: list[str]) -> None:
     """Run a page again whenever the library, or a file that pages include, has changed."""
     root = Path(app.srcdir)
     library = (f"lib/**/*.{kind}" for kind in ("py", "js", "css"))
-    for pattern in *library, "requirements.txt", "benchmarks/*.json":
+    for pattern in *library, "laboratory/*", "requirements.txt", "benchmarks/*.json":
         for path in root.glob(pattern):
             app.env.note_dependency(str(path))
 
@@ -142,6 +145,16 @@ def finish_page(app: Any, pagename: str, template: str, context: Any, doctree: A
         context["ipynb_source"] = f"{pagename}.ipynb"
 
 
+def launch_subgroup(app: Any, pagename: str, template: str, context: Any, doctree: Any) -> None:
+    """The theme takes a GitLab group for a host of its own. Binder wants the path as one word."""
+    url = app.config.html_theme_options["repository_url"]
+    path = quote(url.removeprefix("https://gitlab.com/"), safe="")
+    for group in context.get("header_buttons", ()):
+        for button in group.get("buttons", [group]):
+            if "url" in button:
+                button["url"] = button["url"].replace(f"/v2/git/{quote(url)}/", f"/v2/gl/{path}/")
+
+
 def write_notebook(app: Any, pagename: str, template: str, context: Any, doctree: Any) -> None:
     if name := context.get("ipynb_source"):
         text = standalone(
@@ -164,5 +177,6 @@ def setup(app: Any) -> dict[str, Any]:
     app.connect("doctree-resolved", note_parts)
     # The theme makes its buttons at 501, and with launch buttons it copies the notebook as it is.
     app.connect("html-page-context", finish_page, priority=500)
+    app.connect("html-page-context", launch_subgroup, priority=502)
     app.connect("html-page-context", write_notebook, priority=502)
     return {"parallel_read_safe": True}

@@ -1,9 +1,11 @@
 """Gives the book a page for each Python file that a chapter links to.
 
 A link such as ``../lib/growwalk/checks.py`` then works in the built book as it does in JupyterLab,
-with no repository to point at. Where the code cites an equation, the page links back to it.
+with no repository to point at. With ``#name`` it lands on that definition. Where the code cites an
+equation, the page links back to it.
 """
 
+import ast
 import html
 import re
 from collections.abc import Iterator
@@ -18,6 +20,41 @@ LABEL = re.compile(r"`([\w-]+)`")
 # Highlighting cuts a citation that runs over two lines with its own tags.
 CITATION = re.compile(r"\b[Ee]qs?\.(?:(?:[\s,#]|and|to|<[^>]*>|(?<=>) *\d+(?=<))*`[\w-]+`)+")
 
+NAMED = re.compile(r"(\]\([^()\s:]+\.py)#([\w.]+)\)")
+
+
+def definitions(code: str) -> dict[str, int]:
+    """The first line of each function, class, method and constant, with the comment above it."""
+    lines = code.split("\n")
+    found: dict[str, int] = {}
+
+    def note(statements: list[ast.stmt], prefix: str) -> None:
+        for node in statements:
+            if isinstance(node, ast.FunctionDef | ast.ClassDef):
+                names, first = (
+                    [node.name],
+                    min(part.lineno for part in [node, *node.decorator_list]),
+                )
+            elif isinstance(node, ast.Assign | ast.AnnAssign):
+                parts = (part for part in ast.walk(node) if isinstance(part, ast.Name))
+                names, first = [p.id for p in parts if isinstance(p.ctx, ast.Store)], node.lineno
+            else:
+                continue
+            while first > 1 and lines[first - 2].lstrip().startswith("#"):
+                first -= 1
+            for name in names:
+                found.setdefault(prefix + name, first)
+            if isinstance(node, ast.ClassDef):
+                note(node.body, f"{prefix}{node.name}.")
+
+    note(ast.parse(code).body, "")
+    return found
+
+
+def keep_names(app: Any, docname: str, source: list[str]) -> None:
+    """MyST drops what follows the # of a link to a file, but keeps a link's title."""
+    source[0] = NAMED.sub(r"\1 '\2')", source[0])
+
 
 def link(app: Any, doctree: Any) -> None:
     """MyST takes a link to any file but a page for a download."""
@@ -26,6 +63,8 @@ def link(app: Any, doctree: Any) -> None:
         file = Path(app.env.relfn2path(download["reftarget"], page)[0]).as_posix()
         if file.endswith(".py"):
             address = app.builder.get_relative_uri(page, f"{FOLDER}/{file}")
+            if name := download.get("title"):
+                address += f"#{name}"
             text = download.children[0].children
             download.replace_self(nodes.reference("", "", *text, refuri=address, internal=True))
             # A page's metadata is merged from parallel readers, and dropped with the page.
@@ -57,6 +96,7 @@ def body(app: Any, file: str, chapters: list[str]) -> str:
     text = Path(app.srcdir, file).read_text("utf-8")
     code = app.builder.highlighter.highlight_block(text, "python", linenos="inline")
     code = CITATION.sub(lambda citation: LABEL.sub(equation, citation[0]), code)
+    code = _with_anchors(code, definitions(text))
     back = (anchor(page, html.escape(app.env.titles[page].astext())) for page in chapters)
     return (
         f'<section class="source tex2jax_ignore mathjax_ignore"><h1>{file}</h1>'
@@ -64,7 +104,16 @@ def body(app: Any, file: str, chapters: list[str]) -> str:
     )
 
 
+def _with_anchors(code: str, names: dict[str, int]) -> str:
+    def anchors(number: re.Match[str]) -> str:
+        here = (name for name, line in names.items() if line == int(number[1]))
+        return "".join(f'<span class="definition" id="{name}"></span>' for name in here) + number[0]
+
+    return re.sub(r'<span class="linenos"> *(\d+)', anchors, code)
+
+
 def setup(app: Any) -> dict[str, Any]:
+    app.connect("source-read", keep_names)
     app.connect("doctree-read", link, priority=400)  # Sphinx collects downloads at 500
     app.connect("html-collect-pages", pages)
     return {"parallel_read_safe": True}

@@ -8,6 +8,7 @@ import nbformat
 import pytest
 
 import growbook
+import source_pages
 from support import ROOT
 
 HEADER = (ROOT / "chapters" / "index.md").read_text("utf-8").split("# ")[0]
@@ -23,6 +24,10 @@ def git(folder, *command):
         ("git@github.com:owner/name.git", "https://github.com/owner/name"),
         ("https://user:secret@gitlab.com/owner/a.b", "https://gitlab.com/owner/a.b"),
         ("ssh://git@github.com/owner/name.git", "https://github.com/owner/name"),
+        ("git@gitlab.com:group/sub/sub/name.git", "https://gitlab.com/group/sub/sub/name"),
+        ("ssh://git@gitlab.com:22/group/sub/name/", "https://gitlab.com/group/sub/name"),
+        ("https://gitlab.com/group/name/-/tree/main", None),
+        ("https://github.com/owner/name/tree/main", None),
         ("/some/folder", None),
     ],
 )
@@ -32,6 +37,11 @@ def test_the_address_comes_from_the_remote_unless_it_is_set(remote, expected, tm
     git(tmp_path, "remote", "add", "origin", remote)
     assert growbook.repository("", tmp_path) == expected
     assert growbook.repository("https://github.com/a/b/", tmp_path) == "https://github.com/a/b"
+
+
+def test_a_definition_begins_at_its_comment_or_its_decorator():
+    code = "A, B = 1, C\n\n# Why.\n@kernel\ndef f():\n    x = 1\nclass K:\n    def g(self): ..."
+    assert source_pages.definitions(code) == {"A": 1, "B": 1, "f": 3, "K": 7, "K.g": 8}
 
 
 def small_book(folder, *pages):
@@ -54,32 +64,35 @@ def small_book(folder, *pages):
 
 
 def test_a_linked_file_gets_a_page_that_leads_back_to_an_appendix_and_its_equation(tmp_path):
-    build = small_book(tmp_path, "front", "chapter", "first", "second")
+    build = small_book(tmp_path, "front", "lab", "first", "second")
     files = [{"file": "chapters/first"}, {"file": "chapters/second"}]
     toc = {"format": "jb-book", "root": "chapters/front"}
     toc["parts"] = [
-        {"caption": "Chapters", "numbered": 1, "chapters": [{"file": "chapters/chapter"}]},
+        {"caption": "Chapters", "numbered": 1, "chapters": [{"file": "chapters/lab"}]},
         {"caption": "Appendices", "chapters": files},
     ]
     (tmp_path / "_toc.yml").write_text(json.dumps(toc))
     (tmp_path / "chapters" / "front.md").write_text("# Front\n")
-    (tmp_path / "chapters" / "chapter.md").write_text("# Chapter\n")
-    (tmp_path / "chapters" / "first.md").write_text("# First\n\n$$\na\n$$ (one)\n")
+    (tmp_path / "chapters" / "lab.md").write_text("# Chapter\n")
+    (tmp_path / "chapters" / "first.md").write_text("# First\n\n(far)=\nFar.\n\n$$\na\n$$ (one)\n")
     (tmp_path / "chapters" / "second.md").write_text(
         "# Second\n\n## Part\n\n$$\nb\n$$ (two)\n\nSee {eq}`one` and [`law.py`](../lib/law.py).\n"
+        "[Its name](../lib/law.py#one), [a label](first.md#far), [values](lab.md#p_m=2&t=1).\n"
     )
     (tmp_path / "lib" / "law.py").write_text('# By eqs. `one` and\n# `two`.\none = "<b> `one`"\n')
     page = build()
     text = re.sub("<[^>]*>", "", page)
     assert "(B.1)" in text and "See (A.1)" in text and "B. Second" in text and "B. Part" not in text
-    assert 'href="../source/lib/law.py.html"' in page
+    code = "../source/lib/law.py.html"
+    for address in code, f"{code}#one", "first.html#far", "lab.html#p_m=2&amp;t=1":
+        assert f'href="{address}"' in page
     source = (tmp_path / "_build" / "html" / "source" / "lib" / "law.py.html").read_text("utf-8")
     assert re.findall(r'href="../../chapters/([^"]*)">`', source) == [
         "first.html#equation-one",
         "second.html#equation-two",
     ]
-    assert "&lt;b&gt;" in source
-    (tmp_path / "chapters" / "chapter.md").write_text("# Chapter\n\nIt has changed.\n")
+    assert "&lt;b&gt;" in source and 'id="one"></span><span class="linenos">1<' in source
+    (tmp_path / "chapters" / "lab.md").write_text("# Chapter\n\nIt has changed.\n")
     assert re.sub("<[^>]*>", "", build()) == text
 
 

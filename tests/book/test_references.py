@@ -7,6 +7,7 @@ import pytest
 import yaml
 from pybtex.database import parse_file
 
+from source_pages import definitions
 from support import ROOT
 
 CHAPTERS = {path.stem: path.read_text("utf-8") for path in sorted(ROOT.glob("chapters/*.md"))}
@@ -67,6 +68,12 @@ def test_every_file_that_a_page_links_or_names_exists(page):
             assert target.as_posix().endswith("".join(named.groups()).rstrip("/")), words
     names = re.findall(r"`([\w/]+\.py)`", prose(text))
     assert [name for name in names if not is_source_file(name)] == []
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_link_to_code_names_something_that_the_file_defines(name):
+    for path, defined in re.findall(r"\]\(([^()\s:]+\.py)#([^()]*)\)", CHAPTERS[name]):
+        assert defined in definitions((ROOT / "chapters" / path).read_text("utf-8")), path
 
 
 @pytest.mark.parametrize("name", TEACHING)
