@@ -2,16 +2,23 @@
 
 `measure` is a few of the costliest solves. Run as a script, this compares the closures with
 simulation on the whole grid, which takes an hour, and writes closures.json for the book. Given the
-names of some starts, it measures only those again.
+names of some starts, it measures only those again. Given "large", it writes closures.large.json,
+for a few starts as large as the closure takes, in about three minutes.
+
+No start of the grid was held back while the closure was made. The path, the lollipop and the ring
+of cliques decided the form of the trail, and the dense graph came with the rule for well-mixed
+starts. The large starts had no part in any of it.
 """
 
 import json
 import sys
 import time
+import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
@@ -19,6 +26,7 @@ from scipy import stats
 
 import costs
 import growwalk as gw
+from growwalk.equations.place import places
 
 Row = dict[str, Any]
 
@@ -38,6 +46,15 @@ STARTS: dict[str, tuple[Any, int | None]] = {
     "dense graph": (nx.gnp_random_graph(30, 0.75, seed=5), 0),
     "random graph": (nx.connected_watts_strogatz_graph(35, 4, 0.3, seed=1), 0),
 }
+# Each large start, its rule, and the motilities tried. The walker starts on node 0.
+LARGE: dict[str, tuple[nx.Graph, str, tuple[float, ...]]] = {
+    "random tree of 100": (nx.random_labeled_tree(100, seed=2), "WING", (1, 10)),
+    "path of 100": (nx.path_graph(100), "WING", (3, 10)),
+    "small world of 100": (nx.watts_strogatz_graph(100, 4, 0.1, seed=2), "WING", (1, 2, 3, 10)),
+    "random tree of 1,000": (nx.random_labeled_tree(1000, seed=2), "RNG", (3,)),
+    "path of 1,000": (nx.path_graph(1000), "RNG", (3,)),
+    "scale-free graph of 1,000": (nx.barabasi_albert_graph(1000, 2, seed=2), "RNG", (1,)),
+}
 RULES: dict[str, str | gw.Growth] = {
     "RNG": "rng",
     "half": gw.Growth(1, 0.5),
@@ -49,7 +66,7 @@ RULES: dict[str, str | gw.Growth] = {
 
 
 def model(start: str, rule: str, p_m: float) -> gw.Model:
-    graph, walker = STARTS[start]
+    graph, walker = STARTS[start] if start in STARTS else (LARGE[start][0], 0)
     plain = nx.Graph(nx.convert_node_labels_to_integers(graph).edges)
     return gw.Model(RULES[rule], p_m, 1, start=plain, walker=walker)
 
@@ -60,7 +77,8 @@ def errors(start: str, rule: str, p_m: float) -> Row:
     case, t = model(start, rule, p_m), np.linspace(0, end, 11)
     truth = gw.simulate(case, t, REPLICATES, seed=1, progress=False)
     began = time.process_time()
-    place = gw.solve(case, t, "place", progress=False)
+    with warnings.catch_warnings(record=True, action="always") as doubts:
+        place = gw.solve(case, t, "place", progress=False)
     seconds = time.process_time() - began
     others = ["paper", "stationary", "pair"] if start == COMPLETE else ["pair"]
     others += ["refined"] * (start == COMPLETE and rule in ("RNG", "WING"))
@@ -69,7 +87,12 @@ def errors(start: str, rule: str, p_m: float) -> Row:
         "place": gw.distance(truth, place),
         "noise": gw.distance(truth, place, noise=True),
     }
+    if (start, rule, p_m) == ("lollipop", "WING", 10):
+        with patch.object(places, "TRAIL_SIZE", 0), warnings.catch_warnings(action="ignore"):
+            found["no trail"] = gw.distance(truth, solve("place"))
     row = {"start": start, "rule": rule, "p_m": p_m, "t": end, "seconds": round(seconds, 1)}
+    if start in LARGE:
+        row |= {"nodes": case.n0, "warned": bool(doubts)}
     return row | {name: round(error.max().item(), 4) for name, error in found.items()}
 
 
@@ -94,8 +117,19 @@ def measure() -> Iterator[Row]:
         yield costs.alone(_cost, *case)
 
 
+def _write(path: Path, rows: list[Row]) -> None:
+    path.write_text("[\n" + ",\n".join(map(json.dumps, rows)) + "\n]\n", "utf-8")
+
+
 def main() -> None:
     chosen, path = sys.argv[1:] or list(STARTS), Path(__file__).with_suffix(".json")
+    if chosen == ["large"]:
+        rows = []
+        for start, (_, rule, motilities) in LARGE.items():
+            for p_m in motilities:
+                rows.append(errors(start, rule, p_m))
+                print(rows[-1], flush=True)
+        return _write(path.with_suffix(".large.json"), rows)
     if not set(chosen) <= set(STARTS):
         sys.exit(f"The starts are {', '.join(map(repr, STARTS))}.")
     for start in chosen:
@@ -108,7 +142,7 @@ def main() -> None:
         others = json.loads(path.read_text("utf-8")) if path.exists() else []
         rows += [row for row in others if row["start"] != start]
         rows.sort(key=lambda row: list(STARTS).index(row["start"]))
-        path.write_text("[\n" + ",\n".join(map(json.dumps, rows)) + "\n]\n", "utf-8")
+        _write(path, rows)
 
 
 if __name__ == "__main__":

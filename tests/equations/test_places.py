@@ -259,3 +259,9 @@ def test_the_default_is_silent_where_all_nodes_are_alike(options):
 def test_the_default_warns_of_a_crowd_that_divides_for_many_generations():
     with pytest.warns(UserWarning, match="p_b .*Use simulate"):
         gw.solve(gw.Model("rng", 1, 0.1, walkers=2, p_b=3, p_d=1), 4)
+
+
+def test_the_trail_is_followed_by_node_when_newcomers_have_several_links():
+    model = gw.Model(gw.Growth(2, at_walker=0.5), 1, 1, start=nx.path_graph(5), walker=0)
+    options = {"t": 1, "n_max": 8, "by": "node"}
+    assert gap(gw.solve(model, closure="place", **options), gw.exact(model, **options)) < 0.002

@@ -107,7 +107,7 @@ def plan(request: Request) -> Plan:
     if not stiff:
         WORK.check(work * evaluations)
     trail = helps and not stiff and h <= TRAIL_SIZE and (work + h) * evaluations <= WORK.most
-    return Plan(scheme, stiff, trail, helps and at_walker > 0 and 2 < moves < 4 * crossing)
+    return Plan(scheme, stiff, trail, helps and at_walker > 0 and 1 < moves < 4 * crossing)
 
 
 def _eigenvalues(setup: Setup) -> np.ndarray:

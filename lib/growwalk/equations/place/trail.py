@@ -36,7 +36,7 @@ class Trail(Equations):
         tag, count, sizes = scheme.tag(types), scheme.class_count, len(system.levels)
         _, standing = np.unique(scheme.classes, return_index=True)
         # Over types: the size and the class of the tree. The starting nodes' types are h's rows.
-        tree = level * (count + 1) + (tag % count if scheme.depths else tag)
+        tree = level * (count + 1) + (tag % count if scheme.depths else np.minimum(tag, count))
         rows, self.trees = np.flatnonzero(tag < count), bool(scheme.depths)
         self.pair, self.nodes, self.x = closure, system.blocks()[1], standing[tag[rows]]
         self.in_tree, self.level = summing(tree, 1.0, sizes * (count + 1)), level[rows]
