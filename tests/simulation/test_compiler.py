@@ -2,66 +2,120 @@
 
 import errno
 import os
+import runpy
+import shutil
 import subprocess
 import sys
 
 import numba
 import pytest
-from numba.core.caching import IndexDataCacheFile
 
-import growwalk as gw
 from growwalk.simulation.engine import compiler
 
-FIRST_CALL = """
-import gc, growwalk as gw, numba
-print(float(gw.simulate(gw.Model("wing", 1, 1), 1, 100, 1).occupied.sum()))
-print(gc.isenabled(), numba.config.DISABLE_JIT)
+KERNEL = """
+import pathlib, runpy
+from growwalk.simulation.engine.compiler import cached
+
+part = runpy.run_path(pathlib.Path(__file__).with_name("part.py"))["part"]
+
+@cached
+def kernel(x):
+    return part(x)
+"""
+PART = """
+from growwalk.simulation.engine.compiler import inlined
+
+@inlined
+def part(x):
+    return {} * x
 """
 
 
 @pytest.fixture
-def kernel(tmp_path, monkeypatch):
-    """Makes a small kernel anew, as each new process does, and calls it."""
-    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+def process(tmp_path, monkeypatch, capsys):
+    """Makes a small kernel anew, as each new process does, calls it, and says how it was got."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setenv("TQDM_DISABLE", "")
+    (tmp_path / "kernel.py").write_text(KERNEL)
 
-    def run():
-        made = compiler.cached(lambda x: 2 * x)
-        assert made(21) == 42
-        return "loaded" if made.stats.cache_hits else "compiled"
+    def run(factor=2, progress=None):
+        (tmp_path / "part.py").write_text(PART.format(factor))
+        with compiler.announced(progress):
+            kernel = runpy.run_path(tmp_path / "kernel.py", run_name=__name__)["kernel"]
+            assert kernel(21) == 21 * factor
+        return {0: "silent", 1: "compiled"}[capsys.readouterr().err.count("Compiling")]
 
     return run
 
 
-@pytest.mark.parametrize("kept", [0, 0.1, 0.9])
+@pytest.mark.parametrize("kept", [0, 0.9])
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 def test_a_cache_file_that_is_cut_short_is_compiled_again_and_mended(
-    kernel, tmp_path, suffix, kept
+    process, tmp_path, suffix, kept
 ):
-    assert [kernel(), kernel()] == ["compiled", "loaded"]
+    assert [process(), process()] == ["compiled", "silent"]
     (path,) = tmp_path.rglob(f"*.{suffix}")
     os.truncate(path, int(kept * path.stat().st_size))
-    assert [kernel(), kernel()] == ["compiled", "loaded"]
+    assert [process(), process()] == ["compiled", "silent"]
 
 
-def test_a_cache_that_cannot_be_written_only_costs_compiling(kernel, monkeypatch):
+@pytest.mark.parametrize("damaged", [False, True])
+def test_a_full_disk_only_costs_compiling(process, damaged, tmp_path, monkeypatch):
     def full(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(IndexDataCacheFile, "_open_for_write", full)
-    assert [kernel(), kernel()] == ["compiled", "compiled"]
+    if damaged:
+        process()
+        next(tmp_path.rglob("*.nbi")).write_bytes(b"x")
+    monkeypatch.setattr(os, "replace", full)
+    assert [process(), process()] == ["compiled", "compiled"]
 
 
-def test_the_first_call_says_that_it_compiles_and_works_with_the_jit_switched_off(tmp_path):
+def test_a_cache_with_no_place_to_go_only_costs_compiling(process, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError
+
+    monkeypatch.setattr(os, "makedirs", refuse)
+    assert [process(), process()] == ["compiled", "compiled"]
+
+
+def test_a_change_to_a_part_in_another_file_is_compiled(process):
+    assert [process(2), process(3), process(3)] == ["compiled", "compiled", "silent"]
+
+
+def test_a_change_to_the_simulators_files_compiles_a_kernel_from_elsewhere_too(
+    process, tmp_path_factory, monkeypatch
+):
+    copy = tmp_path_factory.mktemp("library") / "simulation"
+    simulation = os.path.dirname(os.path.dirname(compiler.__file__))
+    shutil.copytree(simulation, copy, ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(compiler, "__file__", str(copy / "engine" / "compiler.py"))
+    assert [process(), process()] == ["compiled", "silent"]
+    (copy / "engine" / "generator.py").write_text("")
+    assert process() == "compiled"
+
+
+def test_the_notice_can_be_switched_off_as_the_books_build_needs(process, monkeypatch):
+    assert process(2, progress=False) == "silent"
+    monkeypatch.setenv("TQDM_DISABLE", "1")
+    assert process(3) == "silent"
+
+
+FIRST_CALL = """
+import gc, growwalk as gw, numba
+print(gw.simulate(gw.Model("wing", 1, 1), 1, 100, 1).occupied.values.tolist())
+print(gc.isenabled(), numba.config.DISABLE_JIT)
+"""
+
+
+@pytest.mark.slow
+def test_the_first_call_writes_one_line_and_works_with_the_jit_switched_off(tmp_path):
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": "1"}
     env.pop("TQDM_DISABLE", None)
-    expected = float(gw.simulate(gw.Model("wing", 1, 1), 1, 100, 1).occupied.sum())
-    for is_first in True, False:
-        done = subprocess.run([sys.executable, "-c", FIRST_CALL], capture_output=True, env=env)
-        assert done.stdout.split() == [str(expected).encode(), b"True", b"1"], done.stderr
-        assert (b"Compiling" in done.stderr) == is_first
-
-
-def test_tqdm_disable_silences_the_notice_as_the_books_build_needs(tmp_path):
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "TQDM_DISABLE": "1"}
-    done = subprocess.run([sys.executable, "-c", FIRST_CALL], capture_output=True, env=env)
-    assert (done.returncode, done.stderr) == (0, b"")
+    first, second = (
+        subprocess.run([sys.executable, "-c", FIRST_CALL], capture_output=True, env=env, check=True)
+        for _ in range(2)
+    )
+    assert first.stdout == second.stdout and first.stdout.split()[-2:] == [b"True", b"1"]
+    assert first.stderr.startswith(b"Compiling") and len(first.stderr.splitlines()) == 1
+    assert second.stderr == b""

@@ -1,6 +1,7 @@
 import itertools
 
 import networkx as nx
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -69,15 +70,20 @@ def test_a_die_of_16_bits_picks_evenly_among_any_number_of_neighbours(bound):
     assert len(set(picks % 48)) == min(bound, 48)
 
 
-def test_each_kernel_is_compiled_once_for_every_kind_of_call():
+@pytest.mark.parametrize("kernel", [lone, crowd])
+def test_each_kernel_is_compiled_once_for_every_kind_of_call(kernel, monkeypatch):
     """So the two calls that an install makes in advance leave nothing to wait for."""
+    signatures, run = set(), kernel.run
+    monkeypatch.setattr(
+        kernel, "run", lambda *x: signatures.add(tuple(map(numba.typeof, x))) or run(*x)
+    )
     rules, rates = ["rdng", "wing", gw.Growth(2, preferential=1)], [0, 1, lambda n: n / 5]
     for walkers, rule, p_g in itertools.product([1, [1], 2, [1, 2]], rules, rates):
         model = gw.Model(rule, 0, p_g, walkers=walkers)
         gw.history(model, 1), gw.sample_network(model, model.n0)
         for by, summary in ("degree", False), ("node", True), ("depth", False):
             gw.simulate(model, 1, 1, by=by, summary=summary)
-    assert len(lone.run.signatures) == len(crowd.run.signatures) == 1
+    assert len(signatures) == 1
 
 
 @pytest.mark.parametrize("walkers", [{}, {"walkers": 2, "p_b": 0.5, "p_d": 0.2}])

@@ -6,7 +6,6 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExec
 from typing import Any
 
 import joblib
-from tqdm import tqdm
 
 from . import compiler
 from .chunk import Job
@@ -32,27 +31,18 @@ def results(
     waiting = ((first, min(share, total - first)) for first in range(0, total, share))
     running: dict[Future[Any], int] = {}
     try:
-        while True:
-            for first, count in itertools.islice(waiting, window - len(running)):
-                running[workers.submit(task, first, count)] = count
-            if not running:
-                return
-            # Without a timeout, Windows would not deliver Ctrl-C.
-            for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
-                yield running.pop(future), future.result()
-            if progress is not False and not compiler.idle.is_set():
-                _say_compiling()
+        with compiler.announced(progress):
+            while True:
+                for first, count in itertools.islice(waiting, window - len(running)):
+                    running[workers.submit(task, first, count)] = count
+                if not running:
+                    return
+                # Without a timeout, Windows would not deliver Ctrl-C.
+                for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
+                    yield running.pop(future), future.result()
     finally:
         job.stop[0] = True
         for future in running:
             future.cancel()
         if executor is None:
             workers.shutdown(wait=False, cancel_futures=True)
-
-
-def _say_compiling() -> None:
-    """As a progress bar, the notice leaves no trace, and TQDM_DISABLE switches it off."""
-    notice = "Compiling the simulator for later runs. This takes a few seconds: {elapsed}"
-    with tqdm(bar_format=notice, leave=False, position=0) as bar:
-        while not compiler.idle.wait(0.5):
-            bar.update()
