@@ -1,4 +1,4 @@
-"""What a user would write instead of `simulate`, and the versions of its kernels to read first.
+"""What a user would write instead of `simulate`: the loops that the benchmark times beside it.
 
 Each loop does the same job, from a complete start: at every time it counts the occupied and the
 empty nodes by size and degree, into `counts` over (occupied or empty, time, size, degree). All
@@ -11,11 +11,11 @@ from functools import partial
 from typing import Any
 
 import igraph
-import networkx as nx
 import numba
 import numpy as np
 
 import growwalk as gw
+import plain
 
 Loop = Callable[..., None]
 LINKS = 3
@@ -156,18 +156,6 @@ def textbook_crowd(
                 alive += 1
 
 
-def _targets(rule: str, size: int, walker: int) -> list[int]:
-    if rule == "wing":
-        return [walker]
-    return random.sample(range(size), random.randint(1, size) if rule == "rdng" else 1)
-
-
-def _record(counts: np.ndarray, time: int, degrees: list[int], walker: int) -> None:
-    counts[0, time, len(degrees), degrees[walker]] += 1
-    counts[1, time, len(degrees)] += np.bincount(degrees, minlength=counts.shape[3])
-    counts[1, time, len(degrees), degrees[walker]] -= 1
-
-
 def with_igraph(
     rule: str, p_m: float, p_g: float, n0: int, t: np.ndarray, replicates: int, counts: np.ndarray
 ) -> None:
@@ -185,34 +173,21 @@ def with_igraph(
                 walker = graph.random_walk(walker, moves)[-1]
             now, size = until, graph.vcount()
             if now < arrival:
-                _record(counts, seen, graph.degree(), walker)
+                plain.record(counts, seen, graph.degree(), walker)
                 seen += 1
             elif size == counts.shape[3]:
                 break
             else:
                 graph.add_vertices(1)
-                graph.add_edges([(size, old) for old in _targets(rule, size, walker)])
+                graph.add_edges([(size, old) for old in plain.targets(rule, size, walker)])
                 arrival += random.expovariate(p_g)
 
 
 def with_networkx(
     rule: str, p_m: float, p_g: float, n0: int, t: np.ndarray, replicates: int, counts: np.ndarray
 ) -> None:
-    """The direct method again, on a NetworkX graph."""
+    """The direct method again, on a NetworkX graph, as lib/plain.py has it."""
     random.seed(1)
-    rate, times = p_m + p_g, t.tolist()
+    times = t.tolist()
     for _ in range(replicates):
-        graph, walker, now, seen = nx.complete_graph(n0), random.randrange(n0), 0.0, 0
-        while True:
-            now += random.expovariate(rate)
-            while seen < len(times) and times[seen] < now:
-                _record(counts, seen, [degree for _, degree in graph.degree], walker)
-                seen += 1
-            if seen == len(times):
-                break
-            if random.random() * rate < p_m:
-                walker = random.choice(list(graph.neighbors(walker)))
-            elif (size := len(graph)) == counts.shape[3]:
-                break
-            else:
-                graph.add_edges_from((size, old) for old in _targets(rule, size, walker))
+        plain.gillespie(rule, p_m, p_g, n0, times, counts)

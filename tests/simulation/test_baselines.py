@@ -9,6 +9,7 @@ import baselines
 import growwalk as gw
 from throughput import BASELINES, RULES, disagreement
 
+pytestmark = pytest.mark.slow
 T = np.array([0, 1, 2.5])
 
 
@@ -23,7 +24,7 @@ def disagreements(loop, model, rates):
 
 
 @pytest.mark.parametrize("rule", RULES)
-@pytest.mark.parametrize("name", BASELINES)
+@pytest.mark.parametrize("name", ["textbook numba", "igraph"])  # the third is lib/plain.py
 def test_a_baseline_agrees_with_simulate_and_not_with_growth_ten_percent_off(name, rule):
     same, other = disagreements(BASELINES[name][0], gw.Model(rule, 1, 1, n0=2), ["p_g"])
     assert same < 5 < other
