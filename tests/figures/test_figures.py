@@ -66,6 +66,27 @@ def test_a_law_too_tall_for_fixed_axes_is_shown_whole_beside_the_same_error_axis
     assert error.get_ylim() == (0, 1)
 
 
+@pytest.mark.parametrize("fixed", [False, True])
+@pytest.mark.parametrize("summary", [False, True])
+def test_times_in_any_order_draw_the_picture_of_sorted_ones(summary, fixed):
+    def picture(t):
+        model = gw.Model("wing", 1, 1)
+        judged = gw.solve(model, t, "paper"), gw.long_run(model)
+        simulated = gw.simulate(model, t, 100, 1, summary=summary)
+        drawing = figures.walker_degrees(simulated, *judged, fixed=fixed)
+        assert drawing.axes[0].get_title("left").endswith("= 3") and drawing.axes[1].axis()[0] == 0
+        return drawing.png(30)
+
+    assert picture([2, 0, 3, 1]) == picture([0, 1, 2, 3])
+
+
+def test_a_sweep_is_refused_by_the_name_of_its_dimension():
+    swept = gw.sweep(lambda p_m: gw.simulate(gw.Model("rng", p_m, 1), [1], 9), p_m=[1, 2])
+    with pytest.raises(ValueError, match=r"sel\(p_m="):
+        figures.walker_degrees(swept)
+    assert figures.walker_degrees(swept.sel(p_m=1)).axes[0].lines
+
+
 def test_curves_that_coincide_share_one_name():
     solved = gw.solve(gw.Model("fcng", 1, 1), np.linspace(0, 5, 21), by="node", n_max=6)
     nodes = solved.occupied.sel(N=6).rename(node="i")

@@ -1,6 +1,7 @@
 """Users' text stays text."""
 
 import html
+import io
 import re
 
 import networkx as nx
@@ -11,6 +12,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
+from PIL import Image
 
 from growwalk import figures
 
@@ -59,13 +61,31 @@ def test_without_mathematics_a_table_shows_any_text_as_it_is(text):
 
 def test_figures_draw_names_and_titles_as_they_are(monkeypatch):
     drawn, graph = [], nx.path_graph([*NAMES, "$x$"])
-    monkeypatch.setattr(
-        "matplotlib.backends.backend_agg.RendererAgg.draw_text",
-        lambda self, gc, x, y, text, prop, angle, ismath, mtext: drawn.append((text, ismath)),
-    )
+    for renderer in "backends.backend_agg.RendererAgg", "patheffects.PathEffectRenderer":
+        monkeypatch.setattr(
+            f"matplotlib.{renderer}.draw_text",
+            lambda self, gc, x, y, text, prop, angle, ismath, mtext: drawn.append((text, ismath)),
+        )
     chances = xr.DataArray(np.full(len(graph), 0.05), {"node": list(graph)})
     figures.positions(graph, {f"from {name}": chances for name in NAMES[:3]}).png(30)
     figures.networks({NAMES[0]: graph, "$p_m$ = 1": graph}).png(30)
     titles = [f"from {name}" for name in NAMES[:3]]
     assert {(text, False) for text in [*graph, *titles]} <= set(drawn)
     assert [text for text, mathematics in drawn if mathematics] == ["$p_m$ = 1"]
+    drawn.clear()
+    figures.positions(graph, {"at $a$": chances}, math=False).png(30)
+    figures.networks({"at $a$": graph}, math=False).png(30)
+    assert drawn.count(("at $a$", False)) == 2
+
+
+@pytest.mark.parametrize("name", ["7", "Medici"])
+def test_a_name_stands_out_from_the_darkest_node(name):
+    def lightest_on_the_node(label):
+        graph = nx.path_graph([label, "b"])
+        drawing = figures.positions(graph, xr.DataArray([1, 0], {"node": list(graph)}))
+        picture = np.asarray(Image.open(io.BytesIO(drawing.png(200))).convert("L"))[::-1]
+        ax = drawing.axes[0]
+        x, y = ax.transData.transform(ax.texts[0].get_position()).astype(int)
+        return picture[y - 8 : y + 8, x - 8 : x + 8].max()
+
+    assert lightest_on_the_node(" ") < 80 and lightest_on_the_node(name) > 200

@@ -18,12 +18,13 @@ def degree_panel(
     markers: bool = True,
     bars: bool = False,
 ) -> list[Any]:
-    """Each result's law at its last time, up to degree `top` or over the degrees that can be seen.
+    """Each result's law at its latest time, to degree `top` or over the degrees that can be seen.
 
     The first is shaded. With `bars`, simulation is bars and the exact answer dots, so that none
     hides another. Returns the handles for a legend.
     """
-    laws = [walker_degree(result.isel(t=[-1])).isel(t=0) for result in results]
+    last = [x.isel(t=x.t.values.argmax()) if "t" in x.dims else x for x in results]
+    laws = list(map(walker_degree, last))
     top = top or max(int(law.k[law.values > 1e-3].values.max(initial=1)) for law in laws) + 1
     handles: list[Any] = []
     for result, whole in zip(results, laws, strict=True):
@@ -39,6 +40,6 @@ def degree_panel(
             ax.fill_between(k, law.values, color=look["color"], alpha=0.13, linewidth=0)
         handles += ax.plot(k, law.values, **look)
     style.whole_ticks(ax)
-    style.title(ax, f"The walker's degree at $t$ = {float(results[0].t[-1]):g}")
+    style.title(ax, f"The walker's degree at $t$ = {float(last[0].t):g}")
     ax.set(xlabel="degree $k$", ylabel="probability", ylim=(0, None))
     return handles

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.patheffects import withStroke
 
 from .. import checks, limits
 from . import style
@@ -27,14 +28,17 @@ def _nodes(ax: Axes, nodes: Any, at: Mapping[Any, Any], **look: Any) -> Any:
 
 
 def _name(ax: Axes, node: Any, at: Mapping[Any, Any], light: bool, size: float) -> None:
-    colour = "white" if light else style.INK
+    look: dict[str, Any] = {"color": "white" if light else style.INK, "fontsize": size}
+    if not light and len(str(node)) > 2:
+        # A long name lies partly on its node, which may be dark, and partly on the page.
+        look["path_effects"] = [withStroke(linewidth=2, foreground="white")]
     x, y = at[node]
-    ax.text(
-        x, y, style.literal(node), ha="center", va="center_baseline", color=colour, fontsize=size
-    )
+    ax.text(x, y, style.literal(node), ha="center", va="center_baseline", **look)
 
 
-def networks(graphs: nx.Graph | Mapping[Any, nx.Graph], n0: int = 0) -> style.Figure:
+def networks(
+    graphs: nx.Graph | Mapping[Any, nx.Graph], n0: int = 0, *, math: bool = True
+) -> style.Figure:
     """Draw networks side by side. A node's area grows with its degree.
 
     Parameters
@@ -43,8 +47,11 @@ def networks(graphs: nx.Graph | Mapping[Any, nx.Graph], n0: int = 0) -> style.Fi
         As from `growwalk.sample_network`, with up to 500 nodes each.
     n0 : int
         The first `n0` nodes, the start, are dark.
+    math : bool
+        Typeset ``$p_m$`` in a title as mathematics. Otherwise a title is shown as it is.
     """
     graphs, n0 = _titled("graphs", graphs, nx.Graph), checks.whole("n0", n0, 0)
+    math = checks.flag("math", math)
     height = 2.7 if len(graphs) > 1 else 3.6
     drawing, axes = style.panels(len(graphs), 3, height, subplot_kw=_TO_SCALE)
     for ax in axes[len(graphs) :]:
@@ -58,7 +65,7 @@ def networks(graphs: nx.Graph | Mapping[Any, nx.Graph], n0: int = 0) -> style.Fi
         _nodes(ax, graph, at, s=area, c=fill, edgecolors="white", linewidths=0.4)
         parts = nx.number_connected_components(graph)
         reach = f"{parts} parts" if parts > 1 else f"diameter {nx.diameter(graph, usebounds=True)}"
-        style.users_title(ax, f"{name}\nlargest degree {degree.max()}, {reach}".lstrip())
+        style.users_title(ax, f"{name}\nlargest degree {degree.max()}, {reach}".lstrip(), math)
     return drawing
 
 
@@ -116,7 +123,9 @@ def coordinates(graph: nx.Graph, aspect: float) -> np.ndarray:
     return 2 * (z - middle) / max(sizes.min(), 1.5)
 
 
-def positions(graph: nx.Graph, chances: xr.DataArray | Mapping[Any, xr.DataArray]) -> style.Figure:
+def positions(
+    graph: nx.Graph, chances: xr.DataArray | Mapping[Any, xr.DataArray], *, math: bool = True
+) -> style.Figure:
     """Draw a network with each node shaded by the chance that the walker is there.
 
     Parameters
@@ -126,8 +135,11 @@ def positions(graph: nx.Graph, chances: xr.DataArray | Mapping[Any, xr.DataArray
     chances : xarray.DataArray, or mapping from titles to them
         Over nodes alone, as in ``result.occupied.sum("N").sel(t=2)`` with ``by="node"``. The
         panels share one colour scale.
+    math : bool
+        Typeset ``$p_m$`` in a title as mathematics. Otherwise a title is shown as it is.
     """
     graph, chances = _drawable("graph", graph), _titled("chances", chances, xr.DataArray)
+    math = checks.flag("math", math)
     shown = [_at_nodes(graph, chance) for chance in chances.values()]
     drawing, axes = style.panels(len(chances), 2 if len(chances) == 4 else 3, 3.2)
     for ax in axes[len(chances) :]:
@@ -141,7 +153,7 @@ def positions(graph: nx.Graph, chances: xr.DataArray | Mapping[Any, xr.DataArray
         dots = _nodes(ax, graph, at, s=135, c=values, linewidths=0.5, **look)
         for node, value in zip(graph, values, strict=True):
             _name(ax, node, at, value > 0.55 * top and len(str(node)) < 3, 7.5)
-        style.users_title(ax, name)
+        style.users_title(ax, name, math)
     bar: dict[str, Any] = {"location": "bottom", "shrink": 0.6, "aspect": 35}
     drawing.colorbar(dots, ax=drawing.axes, label="probability that the walker is here", **bar)
     return drawing

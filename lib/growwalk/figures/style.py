@@ -32,8 +32,8 @@ CLOSURES: dict[str, dict[str, Any]] = {
     "paper": {"color": RED, "linestyle": "--", "marker": "o"},
     "stationary": {"color": "#c98200", "linestyle": ":", "marker": "^"},
     "pair": {"color": "#7d3fb0", "linestyle": "-.", "marker": "s"},
-    "refined": {"color": "#13795b", "linestyle": (0, (5, 1.2)), "marker": "D"},
-    "place": {"color": "#d6338f", "linestyle": (0, (4, 1.2, 1, 1.2, 1, 1.2)), "marker": "v"},
+    "refined": {"color": "#d6338f", "linestyle": (0, (5, 1.2)), "marker": "D"},
+    "place": {"color": "#13795b", "linestyle": (0, (4, 1.2, 1, 1.2, 1, 1.2)), "marker": "v"},
 }
 PIXELS = 116  # to an inch, on a page that has the room
 _CANVAS, _DRAWING = FigureCanvasAgg(), threading.Lock()
@@ -123,8 +123,8 @@ def title(ax: Axes, text: str) -> None:
     ax.set_title(text, fontsize=10, loc="left", y=1.0)
 
 
-def users_title(ax: Axes, text: Any) -> None:
-    """A title that may hold a node's name: only sound mathematics is typeset."""
+def users_title(ax: Axes, text: object, math: bool = True) -> None:
+    """A title that may hold a node's name: only sound mathematics is typeset, and only if asked."""
 
     def checked(formula: str) -> str:
         try:
@@ -133,7 +133,7 @@ def users_title(ax: Axes, text: Any) -> None:
             return literal(formula)
         return formula
 
-    title(ax, around_mathematics(text, literal, checked))
+    title(ax, around_mathematics(text, literal, checked if math else literal))
 
 
 def whole_ticks(ax: Axes) -> None:
