@@ -1,6 +1,8 @@
 format: jb-book
 root: chapters/index
 parts:
+  - chapters:
+      - file: chapters/lab
   - caption: The paper
     numbered: 1
     chapters:

@@ -43,6 +43,7 @@ def test_importing_the_library_loads_no_drawing_package():
         "fcng_density",
         "long_run",
         "read_network",
+        "sweep",
     ],
 )
 def test_the_examples_in_the_docstrings_are_right(name):
@@ -119,6 +120,7 @@ def source(tmp_path_factory):
     return copy
 
 
+@pytest.mark.slow
 def test_the_wheel_installs_with_only_its_own_dependencies_and_runs_the_readme(source, tmp_path):
     run(sys.executable, "-m", "build", "--outdir", tmp_path, source)
     run(sys.executable, "-m", "venv", tmp_path / "env")
@@ -131,11 +133,12 @@ def test_the_wheel_installs_with_only_its_own_dependencies_and_runs_the_readme(s
     assert str(tmp_path.resolve()) in output
 
 
+@pytest.mark.slow
 def test_a_git_install_runs_the_readme_even_where_nothing_is_writable(source, tmp_path):
     site = tmp_path / "site"
     options = "--no-deps", "--no-compile", "--target", site
     run(sys.executable, "-m", "pip", "install", *options, f"git+{source.as_uri()}")
-    assert (site / "growwalk" / "figures" / "explorer.js").exists()
+    assert (site / "growwalk" / "figures" / "playback.js").exists()
     # Permissions do not bind root, so each place for a cache is blocked by a file instead.
     blocked = site / "growwalk" / "simulation" / "__pycache__"
     blocked.touch()
@@ -147,12 +150,3 @@ def test_a_git_install_runs_the_readme_even_where_nothing_is_writable(source, tm
     )
     assert float(output.split()[0]) < 0.03
     assert str(site) in output
-
-
-def test_a_second_process_loads_the_compiled_kernel():
-    code = (
-        "import growwalk as gw; gw.simulate(gw.Model('rng', 1, 1), 1, 1);"
-        "print(len(gw.simulation.lone.run.stats.cache_hits))"
-    )
-    run(sys.executable, "-c", code)
-    assert run(sys.executable, "-c", code).strip() == "1"

@@ -8,11 +8,11 @@ import sys as _sys
 from ._version import __version__
 from .equations import fcng_density, solve
 from .exact_solution import exact, long_run
-from .model import Model, births, laws, rules
-from .model.rules import Growth
-from .networks import read_network
+from .model import Growth, Model, births, laws, rules
+from .networks import read_arrivals, read_network
 from .results import times
 from .results.measures import distance, walker_degree
+from .results.sweeps import sweep
 from .simulation import history, sample_network, simulate
 
 __all__ = [
@@ -24,10 +24,12 @@ __all__ = [
     "fcng_density",
     "history",
     "long_run",
+    "read_arrivals",
     "read_network",
     "sample_network",
     "simulate",
     "solve",
+    "sweep",
     "walker_degree",
 ]
 

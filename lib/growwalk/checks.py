@@ -7,8 +7,11 @@ from collections.abc import Collection
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 LARGEST = 1e100  # keeps the product of two arguments finite
+_DENOMINATOR = math.lcm(*range(1, 17))
+_POWERS = np.array([float(10**power) for power in range(23)])
 _RANDOM = np.random.Generator, np.random.BitGenerator, np.random.SeedSequence
 
 
@@ -63,6 +66,27 @@ def times(t: Any) -> np.ndarray:
     for extreme in (values.min(), values.max()):
         real("t", extreme)
     return values
+
+
+def rounded(t: ArrayLike) -> np.ndarray:
+    """Times without their rounding error, so that the same time is always the same number.
+
+    Each keeps 12 digits, as 0.3 for 0.1 * 3. A simple fraction, such as 1 / 3, keeps them all.
+    """
+    t = np.asarray(t)
+    if t.dtype.kind == "f" and t.itemsize < 8:
+        t = t.astype(str)  # widening would give a float32 digits that it lacks
+    short = _digits(t.astype(float), 12)
+    fraction = np.rint(short * _DENOMINATOR) / _DENOMINATOR
+    recurs = (_digits(fraction, 12) == short) & (_digits(short, 10) != short)
+    return np.where(recurs, fraction, short)
+
+
+def _digits(x: np.ndarray, count: int) -> np.ndarray:
+    """The nearest decimals of `count` digits, as far as a power of ten is an exact float."""
+    places = count - 1 - np.floor(np.log10(abs(x).clip(1e-300)))
+    scale = _POWERS[places.clip(0, 22).astype(int)]
+    return np.where((places >= 0) & (places <= 22), np.rint(x * scale) / scale, x)
 
 
 def flag(name: str, value: Any) -> bool:

@@ -50,6 +50,8 @@ START_EDGES = Limit("all", "links in the start", 5e6, "Lower n0, or give a spars
 LAW_VALUES = Limit("all", "values of the degree function, over all sizes", 2e8, _PLAINER_LAW)
 LAW_WEIGHTS = Limit("all", "stored degree probabilities", 5e6, _PLAINER_LAW)
 
+RUNS = Limit("sweep", "runs in a sweep", 1e5, "Give fewer values.")
+
 FILE_BYTES = Limit("read_network", "bytes in a file, unpacked", 2e8, _SMALLER_START)
 
 EVENTS_EACH = Limit("simulate", "events in one replicate", 1e10, "Lower t or the rates.")

@@ -3,12 +3,17 @@
 import inspect
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from pathlib import Path
 
 from tqdm import tqdm
 
 from . import checks
+
+_has_bar = ContextVar("has_bar", default=False)
 
 
 def watched() -> bool:
@@ -23,9 +28,19 @@ def progress_bar(total: float | None, unit: str, shown: bool | None) -> tqdm:
     bar = partial(tqdm, total=total, unit=f" {unit}", unit_scale=(total or 0) > 999, leave=False)
     if checks.progress(shown) is None:
         # Leaving `disable` unset lets TQDM_DISABLE switch the automatic bar off.
-        return bar(delay=2) if watched() else bar(disable=True)
+        return bar(delay=2) if watched() and not _has_bar.get() else bar(disable=True)
     # A log keeps every frame, and so gets one a minute.
     return bar(disable=not shown, mininterval=0.1 if watched() else 60, maxinterval=60)
+
+
+@contextmanager
+def no_further_bars() -> Iterator[None]:
+    """For work that has a bar: the calls that it makes show none unless they are asked to."""
+    token = _has_bar.set(True)
+    try:
+        yield
+    finally:
+        _has_bar.reset(token)
 
 
 def warn(message: str) -> None:

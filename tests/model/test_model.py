@@ -1,10 +1,12 @@
 import copy
 import dataclasses
 import pickle
+from collections import Counter
 from functools import partial
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -118,3 +120,11 @@ def test_a_crowd_of_one_that_neither_divides_nor_dies_is_one_walker(new, old, me
     single = gw.Model("wing", 1, 1, start=PAW, walker=old)
     assert crowd == single
     assert method(crowd, 1, n_max=6).identical(method(single, 1, n_max=6))
+
+
+@pytest.mark.parametrize("kind", [dict, Counter])
+def test_a_law_for_the_walkers_start_is_not_taken_for_a_crowd(kind):
+    with pytest.raises(TypeError, match=r"^walkers.*not a mapping.*walker="):
+        gw.Model("wing", 1, 1, walkers=kind({1: 0.9, 2: 0.1}))
+    with pytest.raises(ValueError, match=r"^walkers"):
+        gw.Model("wing", 1, 1, walkers=pd.Series({1: 0.9, 2: 0.1}))

@@ -64,11 +64,11 @@ def test_a_time_is_selected_as_it_prints_or_as_it_was_given(kind):
     result = gw.solve(model, t)
     joined, copied = xr.concat([result, result], "run"), pickle.loads(pickle.dumps(result))
     for values in result, gw.walker_degree(result), gw.fcng_density(model, t), joined, copied:
-        assert np.array_equal(values.t, t)
-        assert values.sel(t=0.3).t == values.sel(t=t[3]).t == t[3]
-        assert np.array_equal(values.sel(t=[0.7, 0.3]).t, t[[7, 3]])
-        assert np.array_equal(values.sel(t=slice(0.1, 0.3)).t, t[1:4])
-        assert values.sel(t=0.31, method="nearest").t == t[3]
+        assert values.t.values.tolist() == [i / 10 for i in range(11)]
+        assert values.sel(t=0.3).t == values.sel(t=t[3]).t == 0.3
+        assert values.sel(t=[0.7, t[3]]).t.values.tolist() == [0.7, 0.3]
+        assert values.sel(t=slice(t[1], t[3])).t.values.tolist() == [0.1, 0.2, 0.3]
+        assert values.sel(t=0.31, method="nearest").t == 0.3
         for absent in 0.3001, [0.3001]:
             with pytest.raises(KeyError):
                 values.sel(t=absent)

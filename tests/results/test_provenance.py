@@ -161,6 +161,13 @@ TISSUE = gw.Model(
 )
 
 
+def test_what_the_third_release_pickled_still_loads():
+    data = (ROOT / "tests" / "data" / "objects-0.3.0.pickle").read_bytes()
+    model, times, index_of, rule = pickle.loads(data)
+    assert (model, rule) == (TISSUE, gw.Growth(2, 0.5, 0.7))
+    assert index_of(times, "t").get_loc(0.3) == 3
+
+
 def test_a_file_in_format_3_still_opens():
     """Never rewrite this file: it stands for those that users keep."""
     saved = xr.load_dataset(ROOT / "tests" / "data" / "format-3.nc")

@@ -1,12 +1,13 @@
 """What is modelled: a growth rule, the rates and a start."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from .. import checks, limits, networks
 from .rules import RULES, Growth
@@ -107,27 +108,27 @@ class Model:
         vars(self).update(walkers=walkers, p_b=p_b, p_d=p_d)
 
     @classmethod
-    def from_result(cls, result: Any) -> "Model":
+    def from_result(cls, result: xr.Dataset | xr.DataArray) -> "Model":
         """The model that a result records, also after saving to netCDF and reopening.
 
         A function or a distribution, for `degree` or `p_g`, comes back as its table of values,
         which reaches as far as the result's `n_max`. The table is equal to any function that has
         those values, so the model is equal to the original.
 
-        A run picked from a sweep gives its own model, if the runs were joined with
-        ``combine_attrs="drop_conflicts"``. Otherwise xarray keeps only the first run's. For any
-        other this raises a ValueError, or warns if a coordinate that is named for an argument,
-        such as `p_m`, says what differs.
+        A run picked from a `sweep` gives its own model, and so does one of several that xarray
+        joined with ``combine_attrs="drop_conflicts"``. Otherwise xarray keeps only the first
+        run's. For any other this raises a ValueError, or warns if a coordinate that is named for
+        an argument, such as `p_m`, says what differs.
 
         Parameters
         ----------
         result : xarray.Dataset
-            From `simulate`, `solve` or `exact`.
+            From `simulate`, `trajectories`, `solve` or `exact`.
         """
-        from ..results import provenance, signatures
+        from ..results import joins, provenance
 
         # Of equal models, the one whose tables reach furthest comes first.
-        found = sorted(signatures.models(result), key=lambda one: -sum(map(np.size, one.values())))
+        found = sorted(joins.models(result), key=lambda one: -sum(map(np.size, one.values())))
         first, *others = (cls(**provenance.arguments(attrs)) for attrs in found)
         if any(other != first for other in others):
             raise ValueError(
@@ -154,6 +155,12 @@ def _walkers(walkers: Any, start: networks.Network | None, size: int) -> int | t
     wanted = "walkers must be a count or a list of starting nodes"
     if isinstance(walkers, str | bytes):
         raise TypeError(f"{wanted}, not {walkers!r}. For that one node write [{walkers!r}].")
+    if isinstance(walkers, Mapping):
+        raise TypeError(
+            f"{wanted}, not a mapping: a walker's start cannot be given a law. List the nodes, one "
+            "for each walker. For one walker on a random node, run each node with walker= and "
+            "average the results by their chances."
+        )
     if not isinstance(walkers, Iterable) or getattr(walkers, "shape", None) == ():
         count = checks.whole("walkers, unless it is a list of starting nodes,", walkers, 1)
         if count > size:

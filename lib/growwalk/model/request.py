@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import checks, limits
 from . import births, laws
@@ -13,32 +13,29 @@ from .model import Model, Setup
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """A model, the times as given, the rates of arrival, and "degree", "node" or "depth"."""
+    """A model, the times in their order, the rates of arrival, and "degree", "node" or "depth"."""
 
     setup: Setup
-    t: np.ndarray
+    t: np.ndarray  # rounded
     rates: np.ndarray  # over sizes; only the last can be 0, unless p_g is the number 0
     by: str
+    given: np.ndarray  # the times before rounding
 
     @classmethod
     def checked(
-        cls, model: Any, t: Any, n_max: Any, by: Any, ways: tuple[str, ...] = ("degree", "node")
+        cls,
+        model: Model,
+        t: ArrayLike,
+        n_max: int | None,
+        by: str,
+        ways: tuple[str, ...] = ("degree", "node"),
     ) -> "Request":
         """`ways` are the values of `by` that the method offers."""
-        setup = Setup(model)
-        t = checks.times(t)
+        setup, given = Setup(model), checks.times(t)
         by = checks.choice("by", by, ways)
         limits.NODES.check(model.n0)
-        cure = "Lower n_max." if n_max is not None else births.CUT
-        if n_max is None:
-            if not setup.steady:
-                return cls(setup, t, births.enough_rates(model.p_g, model.n0, t.max()), by)
-            n_max = model.n0 + births.enough_arrivals(model.p_g * t.max())
-        n_max = checks.whole("n_max, which counts the n0 starting nodes,", n_max, model.n0)
-        limits.NODES.check(n_max, cure=cure)
-        if setup.steady:
-            return cls(setup, t, np.broadcast_to(model.p_g, n_max - model.n0 + 1), by)
-        return cls(setup, t, births.tabulate_rates(model.p_g, model.n0, n_max), by)
+        times = checks.rounded(np.atleast_1d(t))
+        return cls(setup, times, _rates(setup, times.max(), n_max), by, given)
 
     @property
     def n_max(self) -> int:
@@ -82,7 +79,7 @@ class Request:
         """Refuse a result too large to hold."""
         limits.VALUES.check(per_time * len(self.t))
 
-    def size_law(self, t: Any, *, rough: bool = False) -> np.ndarray:
+    def size_law(self, t: ArrayLike, *, rough: bool = False) -> np.ndarray:
         """Over sizes: the chance of each at a time, or at each of a column of times.
 
         `rough` is for estimates of cost. It is quick at any size, and may be slightly negative.
@@ -101,3 +98,18 @@ class Request:
             return float(min(room, self.rates[0] * self.times[-1]))
         chances = births.law(self.rates, self.times[-1:], rough=True)[0]
         return float(np.clip(chances @ np.arange(room + 2).clip(max=room), 0, room))
+
+
+def _rates(setup: Setup, last: float, n_max: int | None) -> np.ndarray:
+    """The rate of arrivals at each size to `n_max`, or as far as is likely by the time `last`."""
+    model = setup.model
+    cure = "Lower n_max." if n_max is not None else births.CUT
+    if n_max is None:
+        if not setup.steady:
+            return births.enough_rates(model.p_g, model.n0, last)
+        n_max = model.n0 + births.enough_arrivals(model.p_g * last)
+    n_max = checks.whole("n_max, which counts the n0 starting nodes,", n_max, model.n0)
+    limits.NODES.check(n_max, cure=cure)
+    if setup.steady:
+        return np.broadcast_to(model.p_g, n_max - model.n0 + 1)
+    return births.tabulate_rates(model.p_g, model.n0, n_max)

@@ -48,14 +48,13 @@ def dataset(
 
     `extra` holds further variables as (dimensions, values): a crowd's ``population``, over
     ("t", "N", "m"). There m counts from 0, unless `extra` also holds "m".
-
-    `filled` is for `signatures.signed`.
     """
     sizes, columns = axes or (request.sizes, request.columns)
     last = "k" if request.by == "degree" else request.by
     if last == "node":
         columns = request.setup.network.grown_labels(request.n_max)[columns]
-    coords: dict[str, Any] = {"t": time_axis(request.times), "N": sizes, last: columns}
+    times = time_axis(request.times, given=request.given)
+    coords: dict[str, Any] = {"t": times, "N": sizes, last: columns}
     if sizes is None:
         del coords["N"]
     result = xr.Dataset(
@@ -69,16 +68,22 @@ def dataset(
     meanings = _MEANINGS | ({"population": "P(there are m walkers)"} if sizes is None else {})
     for name, variable in result.variables.items():
         variable.attrs["long_name"] = meanings[str(name)]
-    result = signatures.signed(result, filled)
+    result = signatures.signed(result)
     if not np.array_equal(request.t, request.times):
         result = result.isel(t=np.searchsorted(request.times, request.t))
-    if columns.dtype.kind == "O":
+    return storable(result)
+
+
+def storable(result: xr.Dataset) -> xr.Dataset:
+    """Set how the labels are saved, so that every netCDF format keeps them whole."""
+    for labels in result.coords.variables.values():
         # Saved in any other way, names would be read back with a fixed width, and xarray would
         # cut longer ones to that width when the result is joined to another and saved again.
-        result.variables[last].encoding["dtype"] = "S1"
-    # The classic netCDF formats have no 64-bit integer, but a double holds these exactly.
-    if columns.dtype.kind == "i" and 2**31 <= abs(columns).max(initial=0) <= 2**53:
-        result[last].encoding["dtype"] = "float64"
+        if labels.dtype.kind == "O":
+            labels.encoding["dtype"] = "S1"
+        # The classic formats have no 64-bit integer, but a double holds these exactly.
+        if labels.dtype.kind == "i" and 2**31 <= abs(labels.values).max(initial=0) <= 2**53:
+            labels.encoding["dtype"] = "float64"
     return result
 
 

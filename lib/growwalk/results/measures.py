@@ -1,7 +1,5 @@
 """What is derived from a result: the walker's degree, and how far two results are apart."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
@@ -10,7 +8,15 @@ from .times import CLOSE
 
 # A distance is read to about three decimals, and what is lost can change it by as much.
 _MUCH_LOST = 1e-3
+_SLACK = 1e-4  # a crowd's equations conserve their sums to about 1e-5
 _COLUMNS = {"k": "degree", "node": "node", "depth": "depth"}
+_FOREIGN = {
+    "occupied": ["m"],
+    "occupied_stderr": ["m"],
+    "population": [*_COLUMNS],
+    "walker_degree_stderr": ["N", "m"],
+    "lost": ["N", "m", *_COLUMNS],
+}
 
 
 def walker_degree(result: xr.Dataset, *, stderr: bool = False) -> xr.DataArray:
@@ -20,14 +26,16 @@ def walker_degree(result: xr.Dataset, *, stderr: bool = False) -> xr.DataArray:
     of walkers. It warns if more than 0.1% of the probability is past `n_max`, unless the
     variable ``lost`` has been dropped. In a sweep, the NaN that pads a run counts as 0.
 
+    A result may have been cut to some times, degrees or sizes. One walker's law then counts only
+    the sizes that are left, and a crowd's is that within them. A crowd must have all its m.
+
     Parameters
     ----------
     result : xarray.Dataset
-        From `simulate`, `solve` or `exact`, by degree.
+        From `simulate`, `solve` or `exact`, by degree, or from `long_run`.
     stderr : bool
         Return its standard error instead. That is 0 for `solve` and `exact`, which draw no
-        sample, and NaN for one replicate. A crowd's is that of all sizes together, even if
-        `result` was cut to some of them.
+        sample, and NaN for one replicate. A crowd's is known only for all sizes together.
 
     Returns
     -------
@@ -55,11 +63,13 @@ def distance(a: xr.Dataset, b: xr.Dataset, *, noise: bool = False) -> xr.DataArr
 
     What is past `n_max` is not compared, so results that have lost much can seem close when they
     are not. If either has lost more than 0.1% this warns, unless its ``lost`` has been dropped.
+    So it does if you have cut as much away. If the other result still has that part, it refuses.
 
     Parameters
     ----------
     a, b : xarray.Dataset
-        From `simulate`, `solve` or `exact`, at the same times.
+        From `simulate`, `solve` or `exact`, at the same times. One from `long_run` is compared with
+        every time.
     noise : bool
         Return the noise floor instead: the mean distance that sampling error alone would give
         if both results were of the same law, and their seeds differ. It takes each error to be
@@ -84,6 +94,7 @@ def distance(a: xr.Dataset, b: xr.Dataset, *, noise: bool = False) -> xr.DataArr
             rank = np.argsort(np.argsort(a.t.values))
             second = second.sortby("t").isel(t=rank).assign_coords(t=first.t)
     _warn_if_cut(a=a, b=b)
+    _check_whole(column, a=a, b=b)
     # A column that one lacks has probability 0, but a run that one sweep lacks is unknown.
     runs = {*first.dims, *second.dims} - {column}
     first, second = xr.align(first, second, join="outer", fill_value=0, exclude=runs)
@@ -100,19 +111,26 @@ def _named(values: xr.DataArray, name: str, meaning: str) -> xr.DataArray:
     return values.rename(name).drop_attrs(deep=False).assign_attrs(long_name=meaning)
 
 
-def _prepared(name: str, result: Any) -> tuple[xr.Dataset, str]:
-    """A result or a summary with its padding made 0, and the name of its last axis."""
-    if isinstance(result, xr.Dataset) and "occupied_count" in result:
-        counts = [str(key) for key in result if str(key).startswith("occupied_count")]
+def _prepared(name: str, result: xr.Dataset) -> tuple[xr.Dataset, str]:
+    """A result, a summary or a long run with its padding made 0, and the name of its last axis."""
+    variables = list(map(str, result)) if isinstance(result, xr.Dataset) else []
+    if "occupied_count" in variables:
+        counts = [key for key in variables if key.startswith("occupied_count")]
         result = result.rename({key: key.replace("_count", "") for key in counts})
-    elif not (isinstance(result, xr.Dataset) and "occupied" in result and "N" in result.coords):
+    elif "walker_degree" in variables and "occupied" not in variables:
+        result = result.rename(walker_degree="occupied")
+    elif "occupied" not in variables or "N" not in result.coords:
         result = xr.Dataset({"occupied": 0})
     column = next((axis for axis in _COLUMNS if axis in result.occupied.dims), None)
     if column is None:
         raise TypeError(
-            f"{name} must be a Dataset from simulate, solve or exact, with its N and its k, "
-            "node or depth."
+            f"{name} must be a Dataset from simulate, solve, exact or long_run, with its N and its "
+            "k, node or depth."
         )
+    # A cut by Dataset.where repeats every variable along the axis that it cuts.
+    for key, foreign in _FOREIGN.items():
+        if key in result and (repeated := [axis for axis in foreign if axis in result[key].dims]):
+            result = result.assign({key: result[key].max(repeated)})
     filled = {}
     for key in "occupied", "population", "walker_degree_stderr":
         if key in result and result[key].isnull().any():
@@ -121,7 +139,64 @@ def _prepared(name: str, result: Any) -> tuple[xr.Dataset, str]:
             if "lost" in result and key != "walker_degree_stderr":
                 known = result.lost.notnull()
             filled[key] = result[key].fillna(0).where(known)
-    return result.assign(filled), column
+    result = result.assign(filled)
+    if ("population" in result or "walkers" in result.attrs) and not _has_every_m(result):
+        raise ValueError(
+            f"{name} is of a crowd, and needs its population at every m, since its densities count "
+            "all numbers of walkers together. Pass it without a cut along m."
+        )
+    return result, column
+
+
+def _has_every_m(result: xr.Dataset) -> bool:
+    """Whether `population` still counts all the walkers. Any one of three signs shows it."""
+    if "population" not in result or "m" not in result.coords:
+        return False
+    counted, placed = _walkers(result), _total(result.occupied * _weight(result))
+    spare = (counted - placed).where(~_alone(result), 0).fillna(0) / placed.clip(1e-6).fillna(1)
+    if (spare < -_SLACK).any():
+        return False
+    # A cut along k can leave fewer placed than counted, and one along N less than all the chance.
+    most = result.get("N", np.inf) if result.attrs.get("p_b", 1) else result.attrs.get("walkers", 0)
+    return bool(
+        (spare < _SLACK).all()
+        or ("lost" in result and not _population_cut(result))
+        or 0 < np.max(most) <= result.m.count() - 1 == result.m.max()
+    )
+
+
+def _population_cut(result: xr.Dataset) -> bool:
+    """Whether a user has cut sizes or numbers of walkers from a crowd, as far as `lost` tells."""
+    if not {"population", "lost"} <= set(result):
+        return False
+    missing = 1 - result.lost - _total(result.population)
+    return bool((missing.where(~_alone(result)) > _SLACK).any())
+
+
+def _law_cut(result: xr.Dataset) -> bool:
+    """Whether a user has cut probability from the walker's law. A crowd's sums to 1."""
+    whole = (
+        (1 - result.lost).where(_alone(result), 1) if "population" in result else 1 - result.lost
+    )
+    return _population_cut(result) or bool((whole - _total(_walker_law(result)) > _MUCH_LOST).any())
+
+
+def _check_whole(column: str, **results: xr.Dataset) -> None:
+    """A label that a result never had has probability 0, but one that was cut from it does not."""
+    for (name, result), other in zip(results.items(), reversed(results.values()), strict=True):
+        if "lost" not in result or not _law_cut(result):
+            continue
+        beyond = other.occupied * _weight(other)
+        for axis in {"N", column} & set(result.coords) & set(other.coords):
+            if (_total(beyond.where(~other[axis].isin(result[axis].values), 0)) > _MUCH_LOST).any():
+                raise ValueError(
+                    f"{name} was cut along {axis}, and the other result was not. Pass it whole, "
+                    "or cut both alike."
+                )
+        notices.warn(
+            f"{name} was cut to a part of its probability, and only that part is compared. If you "
+            "mean that, call .drop_vars('lost') on it."
+        )
 
 
 def _warn_if_cut(**results: xr.Dataset) -> None:
@@ -147,8 +222,16 @@ def _walker_law(result: xr.Dataset) -> xr.DataArray:
     law = xr.dot(result.occupied, _weight(result))
     if "population" not in result:
         return law
-    walkers = (result.population * result.m).sum(_axes(result.population))
+    walkers = _walkers(result)
     return law.where(_alone(result), law / walkers.where(walkers > 0))
+
+
+def _walkers(result: xr.Dataset) -> xr.DataArray:
+    return _total(result.population * result.m)
+
+
+def _total(values: xr.DataArray) -> xr.DataArray:
+    return values.sum(_axes(values), skipna=False)
 
 
 def _axes(values: xr.DataArray) -> list[str]:
@@ -157,8 +240,7 @@ def _axes(values: xr.DataArray) -> list[str]:
 
 def _alone(result: xr.Dataset) -> xr.DataArray:
     """Where a sweep that holds crowds has a run of one walker, whose population is padding."""
-    population, occupied = (x.sum(_axes(x)) for x in (result.population, result.occupied))
-    return (population == 0) & (occupied > 0)
+    return (_total(result.population) == 0) & (_total(result.occupied) > 0)
 
 
 def _stderr(result: xr.Dataset) -> xr.DataArray:
@@ -167,6 +249,8 @@ def _stderr(result: xr.Dataset) -> xr.DataArray:
         return 0 * law
     if "population" in result and "walker_degree_stderr" not in result:
         raise ValueError("A crowd's noise is known only by degree. Simulate it with by='degree'.")
+    if _population_cut(result):
+        raise ValueError("A crowd's noise is known only for all sizes. Pass it without a cut in N.")
     # Each cell, like the law, is a share p of R replicates, with variance p(1 − p) / (R − 1).
     # So the cells give R, which the attributes of a run from a sweep may not.
     cells = _axes(result.occupied)

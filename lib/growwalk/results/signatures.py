@@ -1,64 +1,82 @@
-"""Which run a dataset holds, after xarray has joined several.
+"""Which model a run has, when a dataset holds several.
 
-xarray keeps one set of attributes for a whole sweep. So every result signs itself, with an
-attribute under a name of its own that holds its model and a sample of its values. Joined with
-`combine_attrs="drop_conflicts"`, a sweep keeps every signature, and a run is known by its values.
-Otherwise only the first run's is kept, and any other run is noticed because it does not fit.
+xarray keeps one set of attributes for a whole dataset. So every result signs itself, with an
+attribute under a name of its own that holds its model, its times and a sample of its values.
+`sweep` keeps every signature, and a coordinate names each run's. Nothing is then left to infer.
 
-A variable or a coordinate would need no such care from the user. But it would stop the results of
-two models from being compared or merged, and a result from being equal to one saved earlier.
+A user may also have joined runs with xarray, and joins.py then finds the signature that fits. A
+coordinate on every result would spare that. But it would stop the results of two models from being
+merged, and a result from being equal to one saved earlier.
 """
 
 import hashlib
 import json
 import re
-from dataclasses import dataclass
-from numbers import Real
-from typing import Any
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 import xarray as xr
 
-from .. import notices
-from ..model.rules import RULES
-from .provenance import FORMAT, LONG, NAMED, RECORDED
+from .provenance import FORMAT, LONG, RECORDED
 
-_AXES = {"t", "N", "k", "node", "depth", "m"}
-_OF_THE_METHOD = {"seed", "replicates", "n_max", "by", "closure", "method", "route"}
+Result = TypeVar("Result", xr.Dataset, xr.DataArray)
+Attributes = Mapping[Hashable, Any]
+COORDINATE = "signature"
 _SIGNED = "run_[0-9a-f]{16}"
-_UNWRITTEN = {"walkers": 1, "p_b": 0, "p_d": 0, "preferential": 0}
-_CURE = (
-    "Take the model from the run as it was made, or join new runs with "
-    "combine_attrs='drop_conflicts', which keeps the model of each."
-)
+_COPIED = f"(run|{'|'.join(LONG)})_[0-9a-f]{{16}}"
 
 
-def signed(result: Any, filled: np.ndarray | None = None) -> Any:
-    """A Dataset or a DataArray, with its signature added to the attributes of its model.
-
-    `filled` spares the search of a sparse result: the flat positions, ascending, that may not be 0.
-    """
+def signed(result: Result) -> Result:
+    """A result with its signature added to the attributes of its model."""
     model = {name: value for name, value in result.attrs.items() if name in RECORDED}
     # A long value is kept once, however many runs of a sweep share it.
     for name in LONG & set(model):
         kept = f"{name}_{_digest(model[name])}"
         result.attrs[kept], model[name] = model[name], kept
     signature: dict[str, Any] = {"model": model}
-    dataset = _dataset(result)
-    values = dataset.variables[_main(dataset)]
+    dataset = as_dataset(result)
+    values = dataset.variables[main(dataset)]
     if "t" in values.dims and values.size:
-        times = dataset.variables["t"].values.tolist()
-        signature |= {"times": times, "sample": _sample(dataset, filled)}
+        signature |= {"times": dataset.variables["t"].values.tolist(), "sample": _sample(dataset)}
     text = json.dumps(signature)
     result.attrs[f"run_{_digest(text)}"] = text
     return result
 
 
-def _dataset(result: Any) -> xr.Dataset:
+def read(attrs: Attributes) -> dict[str, dict[str, Any]]:
+    """The signatures among some attributes, by name."""
+    found = {str(key): json.loads(attrs[key]) for key in attrs if re.fullmatch(_SIGNED, str(key))}
+    if any(
+        x.get("format", 1) > FORMAT for x in [attrs, *(x.get("model", {}) for x in found.values())]
+    ):
+        raise ValueError("result was saved by a later release of growwalk. Upgrade to read it.")
+    return found
+
+
+def name(attrs: Attributes) -> str:
+    """The name of a run's signature, if it has just one."""
+    names = list(read(attrs))
+    return names[0] if len(names) == 1 else ""
+
+
+def shared(runs: Sequence[Attributes]) -> dict[Hashable, Any]:
+    """The attributes that hold for all the runs, and the signatures of each."""
+    attrs = {
+        key: value
+        for key, value in runs[0].items()
+        if all(key in run and np.array_equal(run[key], value) for run in runs)
+    }
+    if formats := [run["format"] for run in runs if "format" in run]:
+        attrs["format"] = max(formats)
+    return attrs | {key: run[key] for run in runs for key in run if re.fullmatch(_COPIED, str(key))}
+
+
+def as_dataset(result: xr.Dataset | xr.DataArray) -> xr.Dataset:
     return result.to_dataset(name="density") if isinstance(result, xr.DataArray) else result
 
 
-def _main(result: xr.Dataset) -> Any:
+def main(result: xr.Dataset) -> Hashable:
     """The main variable's name. It comes first, unless a user has put another there."""
     return "occupied" if "occupied" in result else next(iter(result))
 
@@ -68,176 +86,14 @@ def _digest(value: Any) -> str:
     return hashlib.sha256(data).hexdigest()[:16]
 
 
-def _sample(result: xr.Dataset, filled: np.ndarray | None) -> dict[Any, list[Any]]:
+def _sample(result: xr.Dataset) -> dict[Hashable, list[Any]]:
     """A table of some cells at each time, spread over those that are not small."""
-    values = result.variables[_main(result)]
+    values = result.variables[main(result)].transpose("t", ...)
     spread, cells = np.linspace(0, 1, max(4, 16 // len(values))), []
     for time, grid in enumerate(values.values):
-        first, some = time * grid.size, np.empty(0, int)
-        if filled is not None:
-            some = filled[slice(*filled.searchsorted([first, first + grid.size]))] - first
-        held = abs(grid.take(some) if len(some) else grid)
-        large = np.flatnonzero(held >= 1e-3 * held.max())
-        large = some[large] if len(some) else large
-        cells.append(first + large[(spread * (len(large) - 1)).astype(int)])
+        large = np.flatnonzero(grid >= min(top := grid.max(), 1e-3 * top))
+        cells.append(time * grid.size + large[(spread * (len(large) - 1)).astype(int)])
     at = np.unravel_index(np.unique(np.concatenate(cells)), values.shape)
     axes = zip(values.dims, at, strict=True)
-    places = {axis: result.variables[axis].values[i].tolist() for axis, i in axes}
-    return places | {_main(result): values.values[at].tolist()}
-
-
-@dataclass
-class _Signature:
-    model: dict[str, Any]  # a long value stands here as the name of its attribute
-    times: list[float] | None = None
-    sample: dict[str, Any] | None = None
-
-    def allows(self, name: str, value: Any) -> bool:
-        """Whether a coordinate that is named for an argument could be this run's.
-
-        One that cannot be that argument, such as a number beside a function, is only a label.
-        """
-        ours = self.model.get(name, _UNWRITTEN.get(name))
-        if name == "rule":
-            return str(value).lower() == ours or str(value).lower() not in RULES
-        if name == "walker":
-            return ours == value or str(ours) == str(value)
-        if ours is None:
-            return False
-        numbers = isinstance(ours, Real) and isinstance(value, Real)
-        return not numbers or bool(np.isclose(ours, value, 1e-7, 0))
-
-    def spans(self, result: xr.Dataset) -> xr.Variable:
-        """Over the result's times: whether this run has each."""
-        if self.times is None or "t" not in result.coords:
-            return xr.Variable((), True)
-        t = result.t
-        return xr.Variable(t.dims, np.isin(t, np.array(self.times, t.dtype)))
-
-    def agrees(self, result: xr.Dataset) -> xr.Variable:
-        """Over the result's runs: whether each has the sampled values, as far as they are left."""
-        if not self.sample or not set(self.sample) <= set(result.variables):
-            return xr.Variable((), True)
-        (name,) = set(self.sample) - _AXES
-        at = {}
-        for axis in _AXES & set(self.sample):
-            held = np.atleast_1d(result[axis].values)
-            places = {label: i for i, label in enumerate(held.tolist())}
-            wanted = np.array(self.sample[axis], held.dtype if axis == "t" else object, ndmin=1)
-            at[axis] = np.array([places.get(label, -1) for label in wanted.tolist()])
-        left = np.min(list(at.values()), axis=0) >= 0
-        cells = {axis: xr.Variable("cell", i[left]) for axis, i in at.items()}
-        found = result[name].variable.isel(cells, missing_dims="ignore").compute()
-        expected = xr.Variable("cell", np.atleast_1d(self.sample[name])[left])
-        tolerance = 1e-6 if found.dtype == np.float32 else 1e-12
-        return (abs(found - expected) <= tolerance * abs(expected)).all("cell")
-
-
-def models(result: Any) -> list[dict[str, Any]]:
-    """The attributes of the model of each run that `result` may hold."""
-    attrs = getattr(result, "attrs", {})
-    found = [json.loads(text) for name, text in attrs.items() if re.fullmatch(_SIGNED, str(name))]
-    if any(
-        model.get("format", 1) > FORMAT for model in [attrs, *(x.get("model", {}) for x in found)]
-    ):
-        raise ValueError("result was saved by a later release of growwalk. Upgrade to read it.")
-    signatures = [_Signature(**signature) for signature in found] or _from_older_release(attrs)
-    result = _dataset(result).assign_attrs(attrs)
-    named, labels = _coordinates(result)
-
-    fitting, covered = {}, xr.Variable((), False)
-    for signature in signatures:
-        if all(signature.allows(*item) for item in named.items()):
-            fits = signature.spans(result) & signature.agrees(result)
-            covered = covered | fits
-            if fits.any():
-                fitting[str(signature.model)] = signature.model
-    if fitting and not covered.all():
-        # A time at which a run is all padding needs no signature.
-        values = result.variables[_main(result)]
-        covered = covered | ~(values > 0).any(list(set(values.dims) & _AXES - {"t"}))
-    known = bool(fitting and covered.all())
-    # With one signature, a run that has the first run's values would pass for it.
-    if known and (len(found) > 1 or not labels):
-        return [_filled(model, attrs) for model in fitting.values()]
-    return [_guess(signatures, result, named, labels, known)]
-
-
-def _from_older_release(attrs: Any) -> list[_Signature]:
-    """Release 0.1 wrote no signature, and 0.2 only a sample of one value."""
-    if not {"rule", "p_m", "p_g", "n0"} & set(attrs):
-        raise ValueError("result records no model. Pass a Dataset from simulate, solve or exact.")
-    model = {name: name if name in LONG else attrs[name] for name in RECORDED if name in attrs}
-    samples = [json.loads(attrs[name]) for name in attrs if str(name).startswith("sample_t")]
-    joined = not samples and attrs.get("version") != "0.1.0" and "by" in attrs
-    unlinked = not samples and "start_nodes" in attrs and "start_edges" not in attrs
-    if (joined and attrs.get("method") != "fcng_density") or (unlinked and attrs.get("n0") != 1):
-        notices.warn(
-            "result is from an older release, and a join may have dropped a part of its model, "
-            "such as the start or its links. Check the model."
-        )
-    return [_Signature(model, None, sample) for sample in samples or [None]]
-
-
-def _filled(model: dict[str, Any], attrs: Any) -> dict[str, Any]:
-    """A signature's model with its long values, if nothing is missing."""
-    long = {name: attrs[model[name]] for name in LONG & set(model) if model[name] in attrs}
-    needed = {"rule", "p_m", "p_g", "n0"}
-    needed |= {"degree", "at_walker"} if model.get("rule") == "custom" else set()
-    needed |= {"walkers", "p_b", "p_d"} if model.get("format") == 2 else set()
-    if missing := needed - set(model) | LONG & set(model) - set(long):
-        raise ValueError(f"Cannot tell {min(missing)}, which result does not record. {_CURE}")
-    return model | long
-
-
-def _coordinates(result: xr.Dataset) -> tuple[dict[str, Any], list[str]]:
-    """The coordinates named for an argument of the model, and other signs of a sweep."""
-    named, labels = {}, set(map(str, result.dims)) - _AXES - set(NAMED)
-    for name, coordinate in result.coords.items():
-        if name in NAMED:
-            if len(values := set(coordinate.values.ravel().tolist())) != 1:
-                raise ValueError(
-                    f"result holds runs with several {name}. Pick one with .sel({name}=)."
-                )
-            named[str(name)] = values.pop()
-        elif not {name, *coordinate.dims} & _AXES and not (
-            name in _OF_THE_METHOD and np.array_equal(coordinate, result.attrs.get(name, ()))
-        ):
-            labels.add(str(name))
-    return named, sorted(labels)
-
-
-def _guess(
-    signatures: list[_Signature], result: Any, named: dict[str, Any], labels: list[str], fits: bool
-) -> dict[str, Any]:
-    """The model of a run whose signature is in doubt: with a warning, or not at all.
-
-    Coordinates give what they are named for, and the signatures the rest, if they agree on it.
-    """
-    first = signatures[0]
-    swept = {name: value for name, value in named.items() if not first.allows(name, value)}
-    model = _filled(first.model | swept, result.attrs)
-    if unknown := [name for name in labels if name not in _OF_THE_METHOD]:
-        doubt = f"Cannot tell what {unknown[0]!r} changes in the model of result. {_CURE}"
-        if not fits:
-            raise ValueError(doubt)
-        notices.warn(f"{doubt} If it is only a label, call .drop_vars({unknown[0]!r}) on one run.")
-        return model
-    unsure = {name for other in signatures for name, _ in other.model.items() ^ first.model.items()}
-    unsure -= {*named, "format"}
-    if "walkers" in swept and {"walker", "walker_nodes"} & set(model):
-        unsure.add("where the walkers start")
-    if "p_g_values" in model:
-        unsure.add("the function p_g")
-    if ("seed" in labels or "n0" in swept) and "start_nodes" in model:
-        unsure.add("the start, which may differ between the runs")
-    if not (swept or labels or len(signatures) > 1 or first.agrees(result).all()):
-        unsure.add("the model, since the values are not those of the run that result records")
-    if unsure:
-        raise ValueError(f"Cannot tell {min(unsure)}. {_CURE}")
-    taken = f"{' and '.join(swept)} from the coordinates and the rest" if swept else "it"
-    notices.warn(
-        f"result keeps no record of this run's model, so this takes {taken} from the attributes, "
-        f"which may be the first run's. {_CURE}"
-    )
-    return model
+    places = {axis: result[axis].values[i].tolist() for axis, i in axes}
+    return places | {main(result): values.values[at].tolist()}

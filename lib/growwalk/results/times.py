@@ -1,9 +1,11 @@
-"""A result's axis of times, on which a time can be selected as it prints.
+"""A result's axis of times.
 
-The fourth of `linspace(0, 1, 11)` is 0.30000000000000004. The axis keeps that value, and answers
-to 0.3 as well.
+Its values are rounded, by `checks.rounded`, so that results align in arithmetic, in a join and
+after saving. A plain index serves when the times were round already. But a program may select by
+the very number that it gave, such as 0.30000000000000004, or by the 0.3333 that xarray prints.
 """
 
+from collections.abc import Hashable
 from numbers import Real
 from typing import Any
 
@@ -44,12 +46,18 @@ class Times(pd.Index):
         return pd.Index(self.values).get_slice_bound(self._held(label).item(), side)
 
     def __reduce__(self) -> Any:
-        return time_axis, (self.values, self.name)
+        return _forgiving, (self.values, self.name)
 
 
-def time_axis(t: np.ndarray, name: Any = "t") -> pd.Index:
-    """A plain index serves if every time is exactly what it prints as."""
+def _forgiving(t: np.ndarray, name: Hashable) -> pd.Index:
     index = pd.Index(t, name=name)
-    if any(float(f"{time:.{_PRINTED}g}") != time for time in t.tolist()):
-        index.__class__ = Times  # the constructor would choose the class from the values
+    index.__class__ = Times  # the constructor would choose the class from the values
     return index
+
+
+def time_axis(t: np.ndarray, name: Hashable = "t", given: np.ndarray | None = None) -> pd.Index:
+    """The index of the times `t`, which were rounded from `given`. Older pickles call this."""
+    asked = (t if given is None else given).tolist()
+    if all(float(f"{time:.{_PRINTED}g}") == time for time in asked):
+        return pd.Index(t, name=name)
+    return _forgiving(t, name)

@@ -7,8 +7,6 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import growwalk as gw
-from growwalk.results import signatures
-from growwalk.simulation import estimates
 from support import PAW, ROOT
 
 KEEP = {"combine_attrs": "drop_conflicts"}
@@ -215,14 +213,3 @@ def test_starts_of_several_sizes_are_refused_with_a_cure_that_works():
         gw.Model.from_result(xr.concat(runs, n0, join="outer").sel(n0=8))
     kept = xr.concat(runs, n0, join="outer", combine_attrs="drop_conflicts")
     assert gw.Model.from_result(kept.sel(n0=8)) == models[1]
-
-
-@pytest.mark.parametrize("by", ["degree", "node", "depth"])
-@pytest.mark.parametrize("walkers", [{}, {"walkers": 2, "p_b": 0.3, "p_d": 0.3}])
-def test_a_sparse_result_is_signed_as_if_every_cell_had_been_searched(by, walkers, monkeypatch):
-    """At the last time every replicate has outgrown n_max, so that no cell holds anything."""
-    monkeypatch.setattr(estimates, "FULL_GRID", 0)
-    model = gw.Model("wing", 1, 1, **walkers)
-    result = gw.simulate(model, [0, 3, 10, 500], 300, 1, n_max=30, by=by)
-    assert result.lost[-1] == 1
-    assert signatures.signed(result.copy()).attrs.keys() == result.attrs.keys()

@@ -1,0 +1,151 @@
+import io
+import sys
+
+import networkx as nx
+import numpy as np
+import pytest
+import xarray as xr
+
+import growwalk as gw
+from growwalk import notices
+from support import PAW
+
+STARTS = {"paw": PAW, "a ring of six": nx.cycle_graph(6)}
+
+
+def model(rule, start, p_g):
+    return gw.Model(rule, 1, p_g, start=start)
+
+
+@pytest.mark.parametrize("engine", ["h5netcdf", "scipy"])
+@pytest.mark.parametrize("by", ["degree", "node", "depth"])
+def test_a_saved_sweep_holds_each_run_padded_with_zeros_and_its_model(by, engine, tmp_path):
+    rules, rates = ["rng", "wing"], [2, 0.5]
+    swept = gw.sweep(
+        lambda **point: gw.simulate(model(**point), [1, 0.5], 50, by=by),
+        rule=rules,
+        start=STARTS,
+        p_g=np.array(rates),
+    )
+    swept.to_netcdf(tmp_path / "sweep.nc", engine=engine)
+    saved = xr.load_dataset(tmp_path / "sweep.nc")
+    assert saved.identical(swept) and saved.occupied.dims[:3] == ("rule", "start", "p_g")
+    assert [saved[name].values.tolist() for name in ("rule", "start", "p_g")] == [
+        rules,
+        list(STARTS),
+        rates,
+    ]
+    assert not saved.to_dataarray().isnull().any()
+    for rule, start, p_g in ("wing", "paw", 0.5), ("rng", "a ring of six", 2):
+        run = saved.sel(rule=rule, start=start, p_g=p_g)
+        assert gw.Model.from_result(run) == model(rule, STARTS[start], p_g)
+        again = gw.simulate(gw.Model.from_result(run), run.t, run.replicates, run.seed, by=by)
+        if by == "node":
+            again["node"] = again.node.astype(str)
+        assert gw.distance(run, again).max() < 1e-12
+    with pytest.raises(ValueError, match="several models"):
+        gw.Model.from_result(saved.sel(rule="rng"))
+
+
+def test_runs_with_the_same_values_and_a_label_of_any_name_keep_their_models():
+    swept = gw.sweep(lambda where: gw.solve(gw.Model("wing", 1, 1, walker=where), 1), where=[1, 2])
+    assert [gw.Model.from_result(swept.sel(where=node)).walker for node in (1, 2)] == [1, 2]
+
+
+def test_a_time_that_a_run_lacks_is_unknown_and_a_crowd_joins_one_walker():
+    def run(walkers):
+        return gw.simulate(gw.Model("wing", 1, walkers, walkers=walkers), [1, 1 + walkers], 99, 1)
+
+    swept = gw.sweep(run, walkers=[1, 2])
+    laws = gw.walker_degree(swept)
+    for walkers in 1, 2:
+        alone = gw.walker_degree(run(walkers)).reindex(k=laws.k, fill_value=0).reindex(t=[1, 2, 3])
+        np.testing.assert_allclose(laws.sel(walkers=walkers), alone)
+    assert swept.format == 2 and "walkers" not in swept.attrs
+
+
+def test_numbers_arrays_and_dicts_are_joined_and_only_a_probability_is_padded_with_zero():
+    assert gw.sweep(lambda a, b: a * b, a=[1, 2], b=range(3)).value.values.tolist() == [
+        [0, 1, 2],
+        [0, 2, 4],
+    ]
+    law = gw.sweep(lambda n: gw.walker_degree(gw.solve(gw.Model("rng", 0, 0, n), 1)), n=[2, 4])
+    assert law.walker_degree.sel(t=1).values.tolist() == [[1, 0, 0], [0, 0, 1]]
+    means = gw.sweep(lambda n: {"mean": xr.DataArray(np.ones(n), dims="N")}, n=[1, 2])
+    np.testing.assert_equal(means["mean"].values, [[1, np.nan], [1, 1]])
+
+
+def test_a_sweep_of_sweeps_keeps_its_models():
+    def inner(p_g):
+        return gw.sweep(lambda p_m: gw.solve(gw.Model("wing", p_m, p_g), 0.5), p_m=[1, 2])
+
+    swept = gw.sweep(inner, p_g=[1, 2])
+    assert gw.Model.from_result(swept.sel(p_m=1, p_g=2)) == gw.Model("wing", 1, 2)
+
+
+def test_a_run_that_fails_is_named_and_the_others_are_kept(tmp_path):
+    with pytest.warns(UserWarning, match=r"1 of 3 runs failed.*p_m=-1.*p_m must be"):
+        swept = gw.sweep(lambda p_m: gw.simulate(gw.Model("wing", p_m, 1), 1, 9), p_m=[1, -1, 2])
+    swept.to_netcdf(tmp_path / "sweep.nc")
+    saved = xr.load_dataset(tmp_path / "sweep.nc")
+    np.testing.assert_allclose(gw.walker_degree(saved).sum("k", skipna=False), [[1], [np.nan], [1]])
+    run = saved.sel(p_m=2)
+    assert gw.distance(run, gw.simulate(gw.Model.from_result(run), 1, 9, run.seed)) < 1e-12
+    with pytest.raises(ValueError, match="its run failed"):
+        gw.Model.from_result(saved.sel(p_m=-1))
+    with pytest.raises(ZeroDivisionError, match="at a='x'"):
+        gw.sweep(lambda a: 1 / 0, a=["x", "y"])
+
+
+def test_what_was_finished_survives_ctrl_c_and_runs_that_cannot_be_joined():
+    def run(a):
+        if a == 3:
+            raise KeyboardInterrupt
+        return a * a
+
+    with pytest.raises(KeyboardInterrupt) as stop:
+        gw.sweep(run, a=[1, 2, 3, 4])
+    assert {point: run.value for point, run in stop.value.finished.items()} == {(1,): 1, (2,): 4}
+    with pytest.raises(ValueError, match="same by=") as stop:
+        gw.sweep(lambda by: gw.simulate(gw.Model("rng", 1, 1), 1, 9, by=by), by=["node", "degree"])
+    assert len(stop.value.finished) == 2
+
+
+@pytest.mark.parametrize(
+    ("function", "grid", "message"),
+    [
+        (3, {"a": [1]}, "function must be callable"),
+        (dict, {}, "a name and its values"),
+        (dict, {"a": 1}, r"a=\[1\]"),
+        (dict, {"a": "wing"}, r"a=\['wing'\]"),
+        (dict, {"a": []}, "at least one"),
+        (dict, {"a": [1, 1.0]}, "only once"),
+        (dict, {"a": [gw.Growth()]}, "a label each"),
+        (dict, {"a": range(1000), "b": range(1000)}, "runs in a sweep"),
+        (dict, {"a": [1], "progress": "yes"}, "progress must"),
+        (lambda a: None, {"a": [1]}, "not NoneType"),
+        (lambda t: gw.fcng_density(gw.Model("rng", 1, 1), t), {"t": [1]}, "their own t"),
+        (lambda a: xr.DataArray(np.zeros(10**6)), {"a": range(1000)}, "fewer points"),
+    ],
+)
+def test_a_bad_sweep_is_refused(function, grid, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        gw.sweep(function, **grid)
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+@pytest.mark.parametrize("stream", [Terminal, io.StringIO])
+def test_a_terminal_gets_one_bar_for_a_sweep_and_a_log_gets_none_unasked(stream, monkeypatch):
+    monkeypatch.setattr(sys, "stderr", stream())
+
+    def has_bar(**_):
+        with notices.progress_bar(1, "", None) as bar:
+            return int(not bar.disable)
+
+    assert not gw.sweep(has_bar, a=range(50), progress=True).value.any()
+    assert 1 <= sys.stderr.getvalue().count("/50") <= (50 if stream is Terminal else 2)
+    assert has_bar() == (stream is Terminal)
