@@ -2,14 +2,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book test lint lab bench pins lowest clean
+# A file's tests stay in one process, where they share their reference results.
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+.PHONY: book test check lint lab bench pins lowest clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --warningiserror --keep-going
 
 # The browser tests read the built book. Pages are run again only if they are out of date.
 test: book
-	$(BIN)/pytest
+	$(PYTEST)
+
+# The linters and the library's quick tests, without the book.
+check: lint
+	$(PYTEST) --ignore tests/book -m "not slow and not browser"
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -17,8 +24,8 @@ lint: $(READY)
 	$(BIN)/mypy
 
 lab: $(READY)
-	PATH="$(CURDIR)/$(BIN):$$PATH" binder/postBuild
-	$(BIN)/jupyter lab chapters/index.md --ServerApp.root_dir=. $(LAB_FLAGS)
+	PATH="$(CURDIR)/$(BIN):$$PATH" bash binder/postBuild
+	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/chapters/index.md --ServerApp.root_dir=. $(LAB_FLAGS)
 
 bench: $(READY)
 	$(BIN)/python benchmarks/run.py
