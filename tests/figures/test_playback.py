@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from IPython.core.formatters import DisplayFormatter
 from playwright.sync_api import expect
 
 import growwalk as gw
 from growwalk import figures, limits
-from growwalk.figures import graphs
+from growwalk.figures import graphs, playback
 from pages import drawn, offline, shows
 
 APART = nx.Graph([("a", "b"), ("b", "c"), ("d", "e")])
@@ -28,20 +29,39 @@ def histories(request):
     return {key: gw.history(model, 30, seed=1) for key, model in models.items()}
 
 
-@pytest.fixture
-def show(browser, histories, tmp_path):
+@pytest.fixture(scope="module")
+def places():
+    """Laying a network out is most of the work of making a player, so each is laid out once."""
+    known = {}
+
+    def coordinates(graph, aspect):
+        key = tuple(graph), tuple(graph.edges)
+        if key not in known:
+            known[key] = graphs.coordinates(graph, aspect)
+        return known[key]
+
+    return coordinates
+
+
+@pytest.fixture(scope="module")
+def tab(browser):
     with offline(browser) as context:
+        yield context.new_page()
 
-        def show(copies=1, motion="no-preference", **options):
-            player = figures.player(histories, "A film.", choices=["who", "what"], **options)
-            path = tmp_path / "page.html"
-            path.write_text("<!doctype html><meta charset=utf-8>" + copies * player.data, "utf-8")
-            page = context.new_page()
-            page.emulate_media(reduced_motion=motion)
-            page.goto(path.as_uri())
-            return page
 
-        yield show
+@pytest.fixture
+def show(tab, histories, places, tmp_path, monkeypatch):
+    monkeypatch.setattr(playback, "coordinates", places)
+
+    def show(copies=1, motion="no-preference", **options):
+        player = figures.player(histories, "A film.", choices=["who", "what"], **options)
+        path = tmp_path / "page.html"
+        path.write_text("<!doctype html><meta charset=utf-8>" + copies * player.data, "utf-8")
+        tab.emulate_media(reduced_motion=motion)
+        tab.goto(path.as_uri())
+        return tab
+
+    return show
 
 
 def time_at_each_degree(history, t):
@@ -131,6 +151,32 @@ def test_it_starts_pauses_scrubs_and_chooses_from_the_keyboard(show, histories):
         page.keyboard.press(key)
     shows(page, histories["many", "trees"].at(6))
     assert scrubber.get_attribute("aria-valuetext").startswith("time 6.0")
+
+
+@pytest.mark.browser
+def test_the_step_buttons_go_one_event_forward_and_back(show, histories):
+    page, history = show(first=("many", "trees")), histories["many", "trees"]
+    times = history.events.t.unique()
+    back, forward = (page.get_by_role("button", name=f"{to} event") for to in ("Previous", "Next"))
+    back.click()
+    shows(page, history.at(times[-2]))
+    page.get_by_role("slider").fill("0")
+    for button, event in (back, 0), (forward, 1), (forward, 2), (forward, 3), (back, 2):
+        button.press("Enter")
+        shows(page, history.at(times[event]))
+    # An arrival and its link are one event.
+    arrivals = history.events.t[history.events.event == "arrival"]
+    last = np.searchsorted(times, arrivals.max())
+    page.get_by_role("slider").fill("500")
+    back.evaluate("(back, n) => { while (n--) back.click() }", len(times) - int(last))
+    shows(page, history.at(times[last - 1]))
+    forward.click()
+    shows(page, history.at(times[last]))
+
+
+def test_a_picture_stands_in_where_scripts_do_not_run(histories):
+    bundle, _ = DisplayFormatter().format(figures.player(histories["one", "trees"], "A film."))
+    assert "gw-player" in bundle["text/html"] and bundle["image/png"][1:4] == b"PNG"
 
 
 @pytest.mark.browser

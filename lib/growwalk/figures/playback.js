@@ -1,8 +1,24 @@
 // Replays the events that playback.py wrote. A frame depends only on the film and the time.
-for (const box of document.querySelectorAll(".gw-player:has(> script)")) {
-  const { alt, choices, films, seconds, autoplay, ticks, stage } = JSON.parse(
-    box.querySelector("script").textContent,
-  );
+const add = (parent, tag, attributes = {}, text = "") => {
+  const child = parent.appendChild(document.createElementNS(parent.namespaceURI, tag));
+  for (const name in attributes) child.setAttribute(name, attributes[name]);
+  child.textContent = text;
+  return child;
+};
+// Most of a frame is as it was, and the browser repaints whatever is written.
+const set = (element, values) => {
+  const old = (element.written ??= {});
+  for (const [name, value] of Object.entries(values)) {
+    if (old[name] === value) continue;
+    old[name] = value;
+    if (name === "text") element.textContent = value;
+    else if (name.startsWith("--")) element.style.setProperty(name, value);
+    else element.setAttribute(name, value);
+  }
+};
+
+// Fills a box with a player. Returns a function that gives it other films, as the laboratory does.
+function player(box, { alt, choices, films, seconds, autoplay, ticks, stage }) {
   const STEPS = 500; // of the scrubber
   const [WIDTH, HEIGHT, MARGIN] = stage;
   const SECOND = ticks / seconds;
@@ -24,27 +40,12 @@ for (const box of document.querySelectorAll(".gw-player:has(> script)")) {
     <div class="gw-controls">
       <button type="button"><svg viewBox="0 0 24 24" aria-hidden="true"><path/></svg></button>
       <input type="range" aria-label="time" min="0" max="${STEPS}" autocomplete="off">
+      <button type="button" class="gw-step" aria-label="Previous event" title="Step back"></button>
+      <button type="button" class="gw-step" aria-label="Next event" title="Step forward"></button>
       <span class="gw-clock"></span>
     </div>`;
   const part = (name) => box.querySelector(`.gw-${name}`);
-  const [button, scrubber] = part("controls").children;
-  const add = (parent, tag, attributes = {}, text = "") => {
-    const child = parent.appendChild(document.createElementNS(parent.namespaceURI, tag));
-    for (const name in attributes) child.setAttribute(name, attributes[name]);
-    child.textContent = text;
-    return child;
-  };
-  // Most of a frame is as it was, and the browser repaints whatever is written.
-  const set = (element, values) => {
-    const old = (element.written ??= {});
-    for (const [name, value] of Object.entries(values)) {
-      if (old[name] === value) continue;
-      old[name] = value;
-      if (name === "text") element.textContent = value;
-      else if (name.startsWith("--")) element.style.setProperty(name, value);
-      else element.setAttribute(name, value);
-    }
-  };
+  const [button, scrubber, back, forward] = part("controls").children;
 
   part("stage").setAttribute("aria-label", alt);
   choices.forEach(([name, texts, first], row) => {
@@ -67,7 +68,7 @@ for (const box of document.querySelectorAll(".gw-player:has(> script)")) {
   let film, state, end, view, request;
   let now = ticks;
   let playing = false;
-  let waiting = autoplay && !calm.matches;
+  let waiting = false;
 
   // Brings `state` to a tick. Its `spent` is over degrees: the ticks that walkers have stood there.
   function replay(tick) {
@@ -120,7 +121,7 @@ for (const box of document.querySelectorAll(".gw-player:has(> script)")) {
       full: (top * ticks) / film.t,
       size: Math.min(1.7, Math.sqrt(110 / film.places.length)),
       nodes: film.places.map(([cx, cy]) => add(part("nodes"), "circle", { cx, cy })),
-      links: end.links.map(() => add(part("links"), "line")),
+      links: end.links.map((_, i) => !film.undrawn?.[i] && add(part("links"), "line")),
       walkers: new Map(),
       bars: spent.map((_, k) => {
         const named = k % every === 0 || (k === 1 && spent.length < 45);
@@ -179,6 +180,7 @@ for (const box of document.querySelectorAll(".gw-player:has(> script)")) {
       set(circle, { display: "inline", r, "--new": glow(nodes[i].since, 1.6) });
     });
     view.links.forEach((line, i) => {
+      if (!line) return;
       if (!links[i]) return set(line, { display: "none" });
       const { node, other, since, key } = links[i];
       const [[x1, y1], [x2, y2]] = [film.places[other], between(other, node, eased(since, 0.25))];
@@ -201,7 +203,8 @@ for (const box of document.querySelectorAll(".gw-player:has(> script)")) {
       if (bar) set(bar, { "--height": height, class: degrees.has(k) ? "gw-here" : "" });
     });
 
-    const t = ((film.t * now) / ticks).toFixed(Math.max(1, 2 - Math.floor(Math.log10(film.t))));
+    const digits = Math.min(9, Math.max(1, 2 - Math.floor(Math.log10(film.t || 1))));
+    const t = ((film.t * now) / ticks).toFixed(digits);
     const count = view.crowd ? walkers.size : [...degrees][0];
     set(view.counts[0], { text: nodes.length });
     set(view.counts[1], { text: count });
@@ -238,17 +241,21 @@ for (const box of document.querySelectorAll(".gw-player:has(> script)")) {
     draw();
   }
 
-  function pause(step = Math.ceil((now / ticks) * STEPS)) {
+  function pause(tick = (Math.ceil((now / ticks) * STEPS) * ticks) / STEPS) {
     cancelAnimationFrame(request);
     playing = waiting = false;
-    now = (step * ticks) / STEPS;
+    now = tick;
     draw();
   }
 
   const toggle = () => (playing ? pause() : play());
   button.addEventListener("click", toggle);
   part("stage").addEventListener("click", toggle);
-  scrubber.addEventListener("input", () => pause(scrubber.valueAsNumber));
+  scrubber.addEventListener("input", () => pause((scrubber.valueAsNumber * ticks) / STEPS));
+  // An arrival and its links share a tick, and are one step.
+  const before = (tick) => film.events.findLast(([when]) => when < tick)?.[0] ?? 0;
+  back.addEventListener("click", () => pause(before(film.events[state.next - 1][0])));
+  forward.addEventListener("click", () => pause(film.events[state.next]?.[0] ?? ticks));
   scrubber.addEventListener("keydown", (event) => {
     if (event.key !== " ") return;
     event.preventDefault();
@@ -271,9 +278,21 @@ for (const box of document.querySelectorAll(".gw-player:has(> script)")) {
       waiting = true;
     }
   };
-  new IntersectionObserver(watch, { threshold: 0.25 }).observe(part("screen"));
-  window.addEventListener("beforeprint", () => (playing || waiting) && pause(STEPS));
+  const watcher = new IntersectionObserver(watch, { threshold: 0.25 });
+  window.addEventListener("beforeprint", () => (playing || waiting) && pause(ticks));
 
-  load();
-  draw();
+  const open = (given, plays) => {
+    films = given;
+    load();
+    pause(ticks);
+    waiting = plays && !calm.matches;
+    watcher.disconnect(); // so that it reports again
+    watcher.observe(part("screen"));
+  };
+  open(films, autoplay);
+  return open;
+}
+
+for (const data of document.querySelectorAll(".gw-player > script")) {
+  player(data.parentElement, JSON.parse(data.textContent));
 }

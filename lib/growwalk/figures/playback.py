@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from .. import checks, limits
-from .graphs import coordinates
+from .graphs import coordinates, networks
 
-_TICKS = 1_000_000  # to a film
+_TICKS = 10**9  # to a film, so that two events seldom share one
 _WIDTH, _HEIGHT, _MARGIN = 520, 400, 22
 
 
@@ -78,11 +78,16 @@ def player(
         resources.files(__package__).joinpath(f"playback.{kind}").read_text("utf-8")
         for kind in ("css", "js")
     )
-    return HTML(
+    shown: Any = HTML(
         f'<style>{style}</style><div class="gw-player">'
         f"<p>{html.escape(alt)} To play it, allow JavaScript or run this cell.</p>"
-        f'<script type="application/json">{text}</script></div><script>{script}</script>'
+        f'<script type="application/json">{text}</script></div>'
+        f"<script>(() => {{{script}}})()</script>"
     )
+    # For where no script runs, as in a notebook that has just been downloaded.
+    still = films[opening]
+    shown._repr_png_ = lambda: networks(still.at(still.t), still.model.n0)._repr_png_()
+    return shown
 
 
 def _check_size(films: list[Any]) -> None:
