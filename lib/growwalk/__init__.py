@@ -13,7 +13,7 @@ from .networks import read_arrivals, read_network
 from .results import times
 from .results.measures import distance, walker_degree
 from .results.sweeps import sweep
-from .simulation import history, sample_network, simulate
+from .simulation import history, sample_network, simulate, trajectories
 
 __all__ = [
     "Growth",
@@ -30,6 +30,7 @@ __all__ = [
     "simulate",
     "solve",
     "sweep",
+    "trajectories",
     "walker_degree",
 ]
 

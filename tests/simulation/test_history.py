@@ -185,3 +185,10 @@ def test_a_generator_serves_as_a_seed_and_the_recorded_seed_repeats_the_run(make
     result = gw.simulate(CROWD, 5, 100, make(1))
     assert result.identical(gw.simulate(CROWD, 5, 100, result.seed))
     assert not result.equals(gw.simulate(CROWD, 5, 100, make(2)))
+
+
+def test_a_history_ends_at_the_very_time_given():
+    last = gw.history(CROWD, 5, seed=1).events.t.iloc[-1]
+    before, after = (gw.history(CROWD, np.nextafter(last, end), seed=1) for end in (0, 9))
+    assert before.events.t.max() < last == after.events.t.max()
+    assert after.t == np.nextafter(last, 9) and len(after.at(after.t)) >= CROWD.n0

@@ -13,5 +13,6 @@ write to them in the next.
 
 from .ensemble import simulate
 from .histories import history, sample_network
+from .runs import trajectories
 
-__all__ = ["history", "sample_network", "simulate"]
+__all__ = ["history", "sample_network", "simulate", "trajectories"]

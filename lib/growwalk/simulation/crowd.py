@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from . import paths
 from .attachment import grow, is_tied
 from .engine.compiler import cached, called, inlined
 from .engine.generator import (
@@ -27,9 +28,26 @@ from .engine.generator import (
     top_up,
     wait,
 )
-from .engine.intrinsics import by_reference, either, int64, out_of_line, short_loops, uint32, uint64
+from .engine.intrinsics import (
+    by_reference,
+    either,
+    int64,
+    out_of_line,
+    short_loops,
+    span,
+    uint32,
+    uint64,
+)
 from .engine.tally import Tally, needs_draining, record_crowd, record_lone
-from .network import NOBODY, Networks, Rule, histograms, neighbour, out_of_links, restore
+from .network import (
+    NOBODY,
+    Networks,
+    Rule,
+    histograms,
+    neighbour,
+    out_of_links,
+    restore,
+)
 
 EVENTS = "node", "link", "start", "arrival", "move", "birth", "death"
 NODE, LINK, START, ARRIVAL, MOVE, BIRTH, DEATH = range(len(EVENTS))
@@ -71,9 +89,10 @@ class Crowd(NamedTuple):
     histogram: np.ndarray  # (lane, column): occupied nodes, counted only while recording
     shuffled: np.ndarray  # the starting nodes in any order, to draw a uniform set from
     log: np.ndarray  # ENTRY; empty if no history is kept
+    paths: paths.Paths
 
 
-def nobody(rule: Rule, lanes: int, log: int) -> Crowd:
+def nobody(rule: Rule, lanes: int, log: int, noted: paths.Paths) -> Crowd:
     nodes = lanes * rule.n_max
     return Crowd(
         np.zeros(1, COUNTS)[0],
@@ -86,6 +105,7 @@ def nobody(rule: Rule, lanes: int, log: int) -> Crowd:
         histograms(lanes, rule.n_max),
         np.arange(rule.n0, dtype=np.uint32),
         np.empty(log, ENTRY),
+        noted,
     )
 
 
@@ -209,7 +229,9 @@ def wander(
     top_up(generator)
     while True:
         _coin, dice, delay = three_words(generator)
-        node = neighbour(networks, node, dice >> uint64(32), 32, generator)
+        node, left = neighbour(networks, node, dice >> uint64(32), 32, generator), node
+        if len(crowd.paths.measures):
+            paths.step(crowd.paths, now, left, node)
         now += wait(generator, delay, mean)
         if now >= until or is_low(generator):
             break
@@ -232,12 +254,13 @@ def arrive(
     elif rule.preferential and is_tied(rule, generator):
         anchor = below(generator, new) * lanes + int64(lane)
     grow(rule, networks, lane, anchor, generator)
+    if len(crowd.paths.measures) and networks.sizes[0] > new:
+        paths.add_newcomer(networks, crowd.paths, new)
     if len(crowd.log) and networks.sizes[0] > new:
         _write(crowd, now, int64(ARRIVAL), int64(0), new, new)
         row = networks.rows[new]
-        for i in range(int64(row.degree)):
-            old = int64(networks.links[row.first + i])
-            _write(crowd, now, int64(LINK), 0 if i else name, new, old)
+        for i, old in enumerate(span(networks.links, row.first, row.degree)):
+            _write(crowd, now, int64(LINK), 0 if i else name, new, int64(old))
 
 
 @inlined
@@ -265,6 +288,8 @@ def run(
         restore(rule, networks)
         kept = wanted = lanes if done + lanes < replicates else replicates - done
         begin(behaviour, networks, crowd, wanted, generator)
+        if len(crowd.paths.measures):
+            paths.begin(rule, networks, crowd.paths, done, int64(crowd.nodes[0]))
         next_try = wait(generator, bits(generator), behaviour.try_waits[crowd.counts.alive])
         next_arrival, time = wait(generator, bits(generator), share * arrival_waits[0]), int64(0)
         while time < len(times):
@@ -278,7 +303,9 @@ def run(
                 if next_try < until and _must_pause(networks, crowd, stop):
                     return done
             if due <= next_arrival:
-                if behaviour.alone:
+                if len(crowd.paths.measures):
+                    paths.record(rule, networks, crowd.paths, time, crowd.nodes[0])
+                elif behaviour.alone:
                     record_lone(rule, networks, tally, time, crowd.nodes)
                 else:
                     record_crowd(rule, networks, tally, time, crowd)

@@ -1,13 +1,11 @@
 """Many histories: check a request, run it in chunks, and add them up."""
 
 from concurrent.futures import Executor
-from contextlib import closing
-from typing import Any
 
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .. import checks, limits, notices
+from .. import checks, limits
 from ..model import Model
 from ..model.request import Request
 from ..results import provenance
@@ -81,14 +79,9 @@ def simulate(
     """
     request = Request.checked(model, t, n_max, by, ("degree", "node", "depth"))
     replicates, seed = checks.whole("replicates", replicates, 1), checks.seed(seed)
-    if executor is not None and not isinstance(executor, Executor):
-        raise TypeError(
-            "executor must be a concurrent.futures.Executor, such as Dask's "
-            f"client.get_executor(), not {type(executor).__name__}."
-        )
     progress, summary = checks.progress(progress), checks.flag("summary", summary)
     job, grid = Job(request, seed, replicates, summary), estimates.Grid(request, summary)
-    (limits.COST if executor is None else limits.COST_ON_EXECUTOR).check(replicates * int(job.work))
+    parallel.check(job, executor)
     limits.SQUARES.check(replicates * request.n_max**2)
     variables = 4 if request.by == "degree" else 2
     widest = len(grid.sizes) * (variables + 2 * request.setup.crowd) * (request.n_max + 1)
@@ -96,16 +89,17 @@ def simulate(
     if may_be_too_large:
         _check_values(grid, variables * grid.expected_cells(replicates))
 
-    totals: Any = None
-    chunks = parallel.results(job.tally, job, executor, progress)
-    with notices.progress_bar(replicates, "replicates", progress) as bar, closing(chunks):
-        for count, more in chunks:
-            totals = tally.add(totals, more)
-            # How far the degrees and the crowd spread is known only from the histories themselves.
-            if may_be_too_large:
-                sizes, columns, walkers = map(len, grid.axes(totals))
-                _check_values(grid, sizes * (variables * columns + 2 * walkers))
-            bar.update(count)
+    totals = tally.NOTHING
+
+    def keep(more: tally.Totals) -> None:
+        nonlocal totals
+        totals = tally.add(totals, more)
+        # How far the degrees and the crowd spread is known only from the histories themselves.
+        if may_be_too_large:
+            sizes, columns, walkers = map(len, grid.axes(totals))
+            _check_values(grid, sizes * (variables * columns + 2 * walkers))
+
+    parallel.run(job.tally, keep, job, executor, progress)
     return estimates.dataset(grid, totals, replicates, seed=provenance.storable(seed))
 
 

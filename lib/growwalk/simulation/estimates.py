@@ -153,8 +153,7 @@ def dataset(grid: Grid, totals: Totals, replicates: int, **attrs: Any) -> xr.Dat
                 values.fill(np.nan)
     axes: Any = None if grid.summary else sizes, columns
     attrs = {"replicates": replicates} | attrs
-    filled = None if grid.is_full else at[occupied > 0]
-    return results.dataset(request, "simulate", means | errors, lost, axes, extra, filled, **attrs)
+    return results.dataset(request, "simulate", means | errors, lost, axes, extra, **attrs)
 
 
 def _ratio_error(o: Any, oo: Any, om: Any, m: Any, mm: Any, count: int) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -108,8 +108,9 @@ def history(model: Model, t: float, seed: int | None = None) -> History:
     setup, t, seed = Setup(model), checks.real("t", t), checks.seed(seed)
     n_max = None
     while True:
-        with _cured_by("Lower t.", setup):
+        with cured_by("Lower t.", setup):
             request = Request.checked(model, t, n_max, "node")
+            request = replace(request, t=request.given)  # the end is not rounded
             outcome = _run(Job(request, seed, 1, summary=True, log=_expected_log(request)))
         if len(outcome.totals.populations.cells):
             break
@@ -159,7 +160,7 @@ def sample_network(model: Model, size: int, seed: int | None = None) -> Any:
 
     setup = Setup(model)
     size, seed = checks.whole("size", size, model.n0), checks.seed(seed)
-    with _cured_by("Lower size.", setup):
+    with cured_by("Lower size.", setup):
         ends = _grown(Request.checked(model, 0, size, "node"), size, seed)
     labels = setup.network.grown_labels(size).tolist()
     graph = nx.Graph(seed=seed)
@@ -186,7 +187,7 @@ def _grown(request: Request, size: int, seed: int) -> np.ndarray:
 
 
 @contextmanager
-def _cured_by(cure: str, setup: Setup) -> Iterator[None]:
+def cured_by(cure: str, setup: Setup) -> Iterator[None]:
     """Reword the refusals whose cures are arguments that only `simulate` has."""
     _ = setup.network  # too large a start has a cure of its own
     try:
@@ -201,5 +202,6 @@ def _cured_by(cure: str, setup: Setup) -> Iterator[None]:
 
 def _run(job: Job) -> Outcome:
     """One replicate, on a thread so that Ctrl-C is heard."""
-    with closing(parallel.results(job.run, job, None, None)) as outcomes:
-        return next(outcomes)[1]
+    outcomes: list[Outcome] = []
+    parallel.run(job.run, outcomes.append, job)
+    return outcomes[0]

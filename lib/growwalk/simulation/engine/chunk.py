@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import limits
 from ...model.request import Request
-from .. import crowd, lone, network, plan
+from .. import crowd, lone, network, paths, plan
 from . import generator, tally
 
 # Work is counted in a lone walker's moves, of about 2 ns each.
@@ -133,13 +133,20 @@ class Job:
             pass
         return outcome
 
+    def walkers(
+        self, lanes: int, wanted: int, seed: np.random.SeedSequence
+    ) -> lone.Walks | crowd.Crowd:
+        if self.clockless:
+            return lone.walks(self.timing, lanes, wanted, seed.spawn(1)[0])
+        return crowd.nobody(self.rule, lanes, self.log, paths.empty())
+
     def _attempt(self, first: int, end: int) -> Outcome | None:
         rule, timing, spare, space = self.rule, self.timing, self.spare, self.space
         kernel = lone.run if self.clockless else crowd.run
         replicates = end - first, min(self.chunk, end - first)
         new_tally = partial(tally.empty, rule, self.shape, *replicates, self.lists, not self.alone)
         copies = cache(lambda lanes: network.copies(rule, self.start, lanes, spare, self.by_depth))
-        counts, totals = new_tally(space), None
+        counts, totals = new_tally(space), tally.NOTHING
         for begun in range(first, end, self.chunk):
             wanted, done = min(self.chunk, end - begun), 0
             if tally.may_overflow(rule, counts, wanted):
@@ -147,11 +154,7 @@ class Job:
             lanes = min(self.lanes, _power_of_two(wanted))
             seed = np.random.SeedSequence(self.seed, spawn_key=(begun // self.chunk,))
             networks, source = copies(lanes), generator.seeded(seed)
-            walkers: Any = (
-                lone.walks(timing, lanes, wanted, seed.spawn(1)[0])
-                if self.clockless
-                else crowd.nobody(rule, lanes, self.log)
-            )
+            walkers: Any = self.walkers(lanes, wanted, seed)
             while done < wanted:
                 done = kernel(
                     rule, timing, networks, walkers, counts, source, self.stop, done, wanted

@@ -1,23 +1,37 @@
 """A job's tasks on an executor, a bounded number at a time."""
 
 import itertools
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from typing import Any
+from typing import TypeVar
 
 import joblib
 
+from ... import limits, notices
 from . import compiler
 from .chunk import Job
 
+R = TypeVar("R")
 
-def results(
-    task: Callable[[int, int], Any], job: Job, executor: Executor | None, progress: bool | None
-) -> Generator[tuple[int, Any], None, None]:
-    """Run a method of `job` on each share of its replicates, and yield their count and its result.
 
-    Closing the generator stops the run.
-    """
+def check(job: Job, executor: Executor | None) -> None:
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(
+            "executor must be a concurrent.futures.Executor, such as Dask's "
+            f"client.get_executor(), not {type(executor).__name__}."
+        )
+    limit = limits.COST if executor is None else limits.COST_ON_EXECUTOR
+    limit.check(job.replicates * int(job.work))
+
+
+def run(
+    task: Callable[[int, int], R],
+    keep: Callable[[R], object],
+    job: Job,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> None:
+    """Run a method of `job` on each share of its replicates, and `keep` each result as it comes."""
     if executor is None:
         # joblib's count respects CPU affinity and a container's quota. Even one core gets a
         # thread, so that the main thread stays free to hear Ctrl-C.
@@ -29,9 +43,10 @@ def results(
         workers, window, share = executor, int(min(max(2e7 // job.footprint, 8), 512)), job.chunk
     total = job.replicates
     waiting = ((first, min(share, total - first)) for first in range(0, total, share))
-    running: dict[Future[Any], int] = {}
+    running: dict[Future[R], int] = {}
+    bar = notices.progress_bar(total, "replicates", progress)
     try:
-        with compiler.announced(progress):
+        with bar, compiler.announced(progress):
             while True:
                 for first, count in itertools.islice(waiting, window - len(running)):
                     running[workers.submit(task, first, count)] = count
@@ -39,7 +54,8 @@ def results(
                     return
                 # Without a timeout, Windows would not deliver Ctrl-C.
                 for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
-                    yield running.pop(future), future.result()
+                    keep(future.result())
+                    bar.update(running.pop(future))
     finally:
         job.stop[0] = True
         for future in running:

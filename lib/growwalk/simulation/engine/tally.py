@@ -71,6 +71,9 @@ class Totals(NamedTuple):
     populations: Sums
 
 
+NOTHING = Totals(*[Sums(np.zeros(0, int), np.zeros(0, int))] * 2)
+
+
 def _merged(a: Sums, b: Sums) -> Sums:
     # A stable sort merges two ascending runs in linear time.
     cells = np.sort(np.append(a.cells, b.cells), kind="stable")
@@ -83,8 +86,8 @@ def _merged(a: Sums, b: Sums) -> Sums:
     return Sums(cells, values)
 
 
-def add(a: Totals | None, b: Totals) -> Totals:
-    return b if a is None else Totals(*map(_merged, a, b))
+def add(a: Totals, b: Totals) -> Totals:
+    return b if a is NOTHING else Totals(*map(_merged, a, b))
 
 
 def occurring(sums: Sums) -> tuple[np.ndarray, np.ndarray]:
