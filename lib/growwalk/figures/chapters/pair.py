@@ -1,4 +1,4 @@
-"""The figures of the chapter on closures."""
+"""The figures of the chapters on the pair and the place closure."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -27,7 +27,7 @@ _SORTS = "#f5b971", "#9fd8a3", "#c9b3e6", "#f3e37c", "#f4a6b8", "#8fd6d6"
 
 
 def link_sketch() -> style.Figure:
-    """One small tree before a move, with q, w and v, and after it, with the walker's choices."""
+    """A tree before a move, with its three sorts of link, and after it, with the choices."""
     drawing, (before, after) = style.panels(2, 1, 2.1)
     drawing.set_figwidth(5.4)
     for near, far in _LINKS:
@@ -42,7 +42,11 @@ def link_sketch() -> style.Figure:
     before.text(1, 0.3, "$q(k,j)$", color=_COLOUR, ha="center", fontsize=11)
     _key(
         before,
-        {"$q$: chosen": _CHOSEN, "$w$: all that leave\nthe walker": _LEAVING, "$v$: away": _AWAY},
+        {
+            "$q$: chosen": _CHOSEN,
+            "$w$: all that leave\nthe walker": _LEAVING,
+            r"$\bar w$: away": _AWAY,
+        },
     )
     _key(
         after,
