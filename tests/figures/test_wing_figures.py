@@ -49,3 +49,10 @@ def test_both_laws_of_size_are_probabilities_and_an_even_spread_is_one():
     expected = stats.nbinom.pmf(run.N - 5, 5, np.exp(-0.2))
     assert all(line.get_ydata() == pytest.approx(expected, abs=1e-9) for line in sizes.lines)
     assert [bar.get_height() for bar in ranks.patches] == [1] * 10
+
+
+@pytest.mark.parametrize("t", [0, 2.5, [0, 1]])
+def test_a_time_axis_starts_at_zero_and_holds_every_time(t):
+    density = gw.fcng_density(gw.Model("fcng", 1, 1), t)
+    first, last = figures.curves({"": (density, density)}).axes[0].get_xlim()
+    assert first == 0 and last > np.max(t)

@@ -41,32 +41,26 @@ def curves(
     drawing, axes = style.panels(len(comparisons), columns, height)
     for i, (ax, (name, pair)) in enumerate(zip(axes, comparisons.items(), strict=False)):
         style.title(ax, f"$\\bf{{{ascii_uppercase[i]}}}$  {name}" if len(axes) > 1 else name)
-        family(ax, *pair, floor, line)
+        family(ax, pair, floor, line)
         if i % columns == 0:
             ax.set_ylabel(ylabel)
         ax.set_xlabel("time $t$")
-    style.legend(
-        drawing,
-        [
-            Line2D([], [], label="simulation", **style.SIMULATED),
-            Line2D([], [], label=equations, **line),
-        ],
-    )
+    looks = {"simulation": style.SIMULATED, equations: line}
+    style.legend(drawing, [Line2D([], [], label=name, **look) for name, look in looks.items()])
     return drawing
 
 
 def family(
-    ax: Axes,
-    simulated: xr.DataArray,
-    solved: xr.DataArray,
-    floor: float | None,
-    line: dict[str, Any] = style.SOLVED,
+    ax: Axes, pair: Comparison, floor: float | None = None, line: dict[str, Any] = style.SOLVED
 ) -> None:
     """A curve over t for each value of the other dimension, with its name beside it."""
+    simulated, solved = pair
     t, which = solved.t.values, next(str(dim) for dim in solved.dims if dim != "t")
     dot = "o" if t.min() == t.max() else None
     for values, look in (simulated, style.SIMULATED), (solved, line):
-        ax.plot(values.t, values.transpose("t", ...).values, marker=dot, **look)
+        ax.plot(
+            values.t, values.transpose("t", ...).values, clip_on=not dot, **look | {"marker": dot}
+        )
     if floor:
         ax.set_yscale("log", nonpositive="mask")
         ax.set_ylim(floor, 3 * float(solved.max()))
@@ -74,9 +68,9 @@ def family(
     else:
         # The start's own curve falls from far above the rest, and would flatten them.
         later = slice(t.max() / 10, None)
-        highest = max(float(values.sel(t=later).max()) for values in (simulated, solved))
+        highest = max(float(values.sel(t=later).max()) for values in pair)
         ax.set_ylim(0, 1.2 * max(highest, 1e-3))
-    ax.margins(x=0.02)
+    ax.set_xlim(0 if dot else t.min(), 1.02 * t.max() or 1)
     _name_curves(ax, simulated.transpose(which, "t"), _names(solved.transpose(which, "t")))
 
 
@@ -90,7 +84,6 @@ def _names(curves: xr.DataArray) -> dict[int, str]:
 
 def _name_curves(ax: Axes, curves: xr.DataArray, names: dict[int, str]) -> None:
     """Name each curve at its highest point in the frame, the highest first, where there is room."""
-    ax.autoscale_view()
     which, to_panel = curves.dims[0], ax.transScale + ax.transLimits
     inches = np.array(ax.bbox.size) / ax.figure.dpi
     points = np.stack(np.broadcast_arrays(curves.t.values, np.maximum(curves.values, 1e-99)), -1)

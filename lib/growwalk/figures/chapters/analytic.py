@@ -31,7 +31,7 @@ def _profile(ax: Axes, simulated: xr.DataArray, solved: xr.DataArray, level: flo
 def sizes_and_nodes(simulated: xr.Dataset, solved: xr.Dataset, eq6: xr.DataArray) -> style.Figure:
     """From results by node: each size's average over time, and the last size's nodes at the end."""
     drawing, (left, right) = style.panels(2, 2, 2.7)
-    family(left, simulated.occupied.sum("node") / simulated.N, eq6, None)
+    family(left, (simulated.occupied.sum("node") / simulated.N, eq6))
     style.title(left, "Averaged over nodes")
     left.set(xlabel="time $t$", ylabel=r"$\rho_N(t)$")
     size, share = int(eq6.N[-1]), float(eq6[-1, -1])

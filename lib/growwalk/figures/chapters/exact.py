@@ -1,18 +1,20 @@
 """What WING's exact solution shows, at finite times and in the long run."""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps, ticker
 from matplotlib.axes import Axes
+from matplotlib.container import ErrorbarContainer
 from matplotlib.lines import Line2D
 
 from ...results.measures import distance, walker_degree
 from .. import style
 from ..degrees import degree_panel
-from ..densities import curves
+from ..densities import family
 
 LIMIT: dict[str, Any] = {"color": style.GREY, "linestyle": ":", "linewidth": 1.8}
 _PLAIN = ticker.StrMethodFormatter("{x:g}")
@@ -20,31 +22,25 @@ _PLAIN = ticker.StrMethodFormatter("{x:g}")
 
 def gap_closed(simulated: xr.Dataset, solved: xr.Dataset, exact: xr.Dataset) -> style.Figure:
     """Densities by degree: a row for the paper's closure, and a row for the exact solution."""
-    views = {
-        "occupied, $k$ = 1 to 3": ("occupied", slice(1, 3)),
-        "occupied, $k$ = 4 to 8": ("occupied", slice(4, 8)),
-        "empty, $k$ = 5 to 8": ("unoccupied", slice(5, 8)),
-    }
-    comparisons = {}
-    for row, result in ("Closure", solved), ("Exact", exact):
-        for title, (name, k) in views.items():
-            first, second = (run[name].sum("N").sel(k=k) for run in (simulated, result))
-            comparisons[f"{row}\n{title}"] = first, second
-    drawing = curves(comparisons)
-    for ax in drawing.axes[3:]:
-        for line in ax.lines[len(ax.lines) // 2 :]:
-            line.set(**style.EXACT | {"linewidth": 0.7})
-    drawing.legends.clear()
-    looks = style.look(simulated), {"label": "paper closure", **style.SOLVED}, style.look(exact)
-    style.legend(drawing, [Line2D([], [], **look) for look in looks])
+    k = max(2, exact.attrs["n0"] - 1)
+    views = ("occupied", 1, k - 1), ("occupied", k, k + 4), ("unoccupied", k + 1, k + 4)
+    drawing, axes = style.panels(6, 3, 2.45)
+    rows = product({"Closure": solved, "Exact": exact}.items(), views)
+    for ax, letter, ((row, result), (name, low, high)) in zip(axes, "ABCDEF", rows, strict=True):
+        first, second = (run[name].sum("N").sel(k=slice(low, high)) for run in (simulated, result))
+        family(ax, (first, second), line=style.look(result) | {"linewidth": 0.9})
+        nodes = name.replace("unoccupied", "empty")
+        style.title(ax, f"$\\bf{{{letter}}}$  {row}\n{nodes}, $k$ = {low} to {high}")
+        ax.set(xlabel="time $t$", ylabel="density" if low == 1 else "")
+    style.legend(drawing, [Line2D([], [], **style.look(x)) for x in (simulated, solved, exact)])
     return drawing
 
 
-def _sampled(ax: Axes, samples: xr.DataArray) -> Any:
+def _sampled(ax: Axes, samples: xr.DataArray, label: str = "simulation") -> ErrorbarContainer:
     """The mean over seeds, and two standard errors."""
     error = 2 * samples.std("seed", ddof=1) / samples.sizes["seed"] ** 0.5
     look: dict[str, Any] = {"fmt": "o", "color": style.SIMULATED["color"], "markersize": 4.5}
-    return ax.errorbar(samples.p_m, samples.mean("seed"), error, label="simulation", **look)
+    return ax.errorbar(samples.p_m, samples.mean("seed"), error, label=label, **look)
 
 
 def _by_motility(ax: Axes, **options: Any) -> None:
@@ -84,14 +80,12 @@ def long_run_degrees(
     (bound,) = left.plot(k, limit(1.0 * k), label="Barabási–Albert", **LIMIT)
     left.set(xscale="log", yscale="log", xlabel="degree $k$", ylabel="$f(k)$", ylim=(1e-12, 2))
     left.xaxis.set_major_formatter(_PLAIN)
-    left.legend(handles=left.lines[:-1], frameon=False, fontsize=8.5, handlelength=1, loc=3)
+    left.legend(handles=left.lines[:-1], frameon=False, fontsize=9, handlelength=1, loc=3)
     style.title(left, "Share of the nodes")
-    dots = _sampled(right, samples)
-    dots.set_label("from simulated variance")
+    dots = _sampled(right, samples, "from simulated variance")
     (line,) = right.plot(mean.p_m, mean, label="exact", **style.EXACT)
     _by_motility(right, yscale="log", ylabel=r"$\langle k \rangle_\pi$")
-    right.set_yticks([5, 10, 20, 50, 100])
-    right.yaxis.set_major_formatter(_PLAIN)
+    right.set_yticks([5, 10, 20, 50, 100], ["5", "10", "20", "50", "100"])
     style.title(right, "The walker's mean degree")
     style.legend(drawing, [bound, line, dots])
     return drawing

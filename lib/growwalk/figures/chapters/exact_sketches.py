@@ -17,7 +17,7 @@ _LEFT = {"A": (1.6, 3.4, 4.0), "B": (0.8, 1.9)}
 
 
 def _sheet(width: float, height: float) -> tuple[style.Figure, Axes]:
-    drawing = style.Figure(figsize=(5.4, 5.4 * height / width))
+    drawing = style.Figure(figsize=(4.7, 4.7 * height / width))
     ax = drawing.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))
     ax.set_axis_off()
     return drawing, ax
@@ -49,7 +49,7 @@ def local_clocks() -> style.Figure:
         ax.fill(corners, y, color=colours[node], alpha=0.17, linewidth=0)
         now += length
 
-    names = {"A": ("to its parent", "to B", "to a later child"), "B": ("to A", "to its child")}
+    names = {"A": ("to its parent", "to B", "to C"), "B": ("to A", "to its child")}
     taken = {"A": (1, 1, 0), "B": (0, 0)}
     for node, side in sides.items():
         base, end = strip + 1.5 * side, origin + scale * _LEFT[node][-1]
@@ -93,7 +93,7 @@ def ringing_clock() -> style.Figure:
             box = {"boxstyle": "square,pad=0.35", "facecolor": colour, "edgecolor": edge, "lw": 2}
             _write(ax, x, strip, node, color="white", weight="bold", bbox=box)
     ax.plot([now, now], [2.8, 5.7], color=style.INK, linewidth=0.9, zorder=1)
-    _span(ax, left, now, 5.6, "the reading $r$ of the common clock")
+    _span(ax, left, now, 5.6, r"the common clock reads $\sigma$")
     _write(ax, 10.7, 5.6, "earlier rings", size=10)
     _write(ax, 0.75, strip, "stays", size=10)
     _write(ax, now, 0.45, "the present stay", size=10)
