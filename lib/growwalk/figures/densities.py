@@ -71,6 +71,7 @@ def family(
         highest = max(float(values.sel(t=later).max()) for values in pair)
         ax.set_ylim(0, 1.2 * max(highest, 1e-3))
     ax.set_xlim(0 if dot else t.min(), 1.02 * t.max() or 1)
+    ax.locator_params("x", steps=[1, 2, 5, 10])
     _name_curves(ax, simulated.transpose(which, "t"), _names(solved.transpose(which, "t")))
 
 

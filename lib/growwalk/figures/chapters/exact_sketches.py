@@ -49,7 +49,7 @@ def local_clocks() -> style.Figure:
         ax.fill(corners, y, color=colours[node], alpha=0.17, linewidth=0)
         now += length
 
-    names = {"A": ("to its parent", "to B", "to C"), "B": ("to A", "to its child")}
+    names = {"A": ("to parent", "to B", "to C"), "B": ("to A", "to child")}
     taken = {"A": (1, 1, 0), "B": (0, 0)}
     for node, side in sides.items():
         base, end = strip + 1.5 * side, origin + scale * _LEFT[node][-1]
