@@ -8,7 +8,9 @@ import matplotlib.font_manager  # noqa: F401  (builds the font cache)
 
 import growwalk as gw
 
-overrides = Path(sys.prefix, "share", "jupyter", "lab", "settings", "overrides.d")
+# An argument names another folder for JupyterLab's settings.
+folder = sys.argv[1] if sys.argv[1:] else Path(sys.prefix, "share", "jupyter", "lab", "settings")
+overrides = Path(folder, "overrides.d")
 overrides.mkdir(parents=True, exist_ok=True)
 viewers = {"markdown": "Jupytext Notebook", "myst": "Jupytext Notebook"}
 settings = {

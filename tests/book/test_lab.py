@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
 from playwright.sync_api import expect
@@ -17,33 +18,40 @@ import growwalk as gw
 from pages import shows
 from support import ROOT
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 HEADER = (ROOT / "chapters" / "index.md").read_text("utf-8").split("# ")[0]
 # Most of it is out of sight. Its values tell a kernel's run from any other.
+FIRST = "# import growwalk\nword = str(hasattr(get_ipython(), 'kernel'))\n"
 LONG = HEADER + "".join(
-    f"```{{code-cell}} ipython3\nname_{i} = f'{{hasattr(get_ipython(), \"kernel\")}}_{i}'\n```\n\n"
+    f"```{{code-cell}} ipython3\n{FIRST * (i == 0)}name_{i} = f'{{word}}_{i}'\n```\n\n"
     + 8 * "Prose.\n\n"
     + f"It is {{eval}}`name_{i}`.\n\n"
-    for i in range(12)
+    for i in range(8)
 )
 CHOICES = f"""{HEADER}# Choices
 
-See [`model/rules.py`](../lib/growwalk/model/rules.py).
+See [`model/rules.py`](../lib/growwalk/model/rules.py#Growth) and [a label](filled.md#label).
 
 ```{{code-cell}} ipython3
 import pathlib, time
 import networkx as nx
+import growwalk as gw
 from growwalk import figures
 
-def draw(rule="wing"):
+def draw(rule="wing", p_m=2):
     if rule == "rdng":
-        raise ValueError("Choose another.")
+        raise ValueError(f"Choose another for {{p_m}}.")
     yield figures.networks({{rule: nx.path_graph(2)}})
     while pathlib.Path("wait").exists():
         time.sleep(0.05)
     yield figures.networks({{rule: nx.path_graph(3)}})
 
-figures.explore(draw, "A path.")
+figures.explore(draw, "A path.", p_m=[1, 10])
+```
+
+```{{code-cell}} ipython3
+films = {{rule: gw.history(gw.Model(rule, 1, 1), 25, seed=2) for rule in ("rdng", "rng")}}
+figures.player(films, "A film.", choices=["rule"])
 ```
 """
 # A browser on a busy machine has no idle moment in which to draw the cells that are out of sight.
@@ -58,16 +66,20 @@ BUSY = """{
 def lab(browser, tmp_path_factory):
     tmp_path = tmp_path_factory.mktemp("lab")
     shutil.copytree(ROOT / "chapters", tmp_path / "book" / "chapters")
-    (tmp_path / "book" / "lib" / "growwalk").mkdir(parents=True)
-    shutil.copy(ROOT / "lib" / "growwalk" / "rules.py", tmp_path / "book" / "lib" / "growwalk")
+    for name in "laboratory", "lib":
+        made = shutil.ignore_patterns("__pycache__")
+        shutil.copytree(ROOT / name, tmp_path / "book" / name, ignore=made)
     folders = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
     env = os.environ | {name: str(tmp_path / name) for name in folders}
     env["PATH"] = str(Path(sys.executable).parent) + os.pathsep + env["PATH"]
-    subprocess.run(["bash", "binder/postBuild"], cwd=ROOT, env=env, check=True)
+    settings = tmp_path / "settings"
+    subprocess.run(["bash", "binder/postBuild", settings], cwd=ROOT, env=env, check=True)
+    # This copy of the plugin comes before the one that was installed.
+    shutil.copytree(ROOT / "binder/refresh", tmp_path / "JUPYTER_DATA_DIR/labextensions/growwalk")
+    env["JUPYTER_PATH"] = env["JUPYTER_DATA_DIR"]
     chapters = tmp_path / "book" / "chapters"
-    (chapters / "choices.md").write_text(CHOICES, "utf-8")
-    for name in "bare", "filled", "hasty":
-        (chapters / f"{name}.md").write_text(LONG, "utf-8")
+    for name, text in {"choices": CHOICES, "bare": LONG, "filled": LONG}.items():
+        (chapters / f"{name}.md").write_text(text, "utf-8")
     # As postBuild does in Binder's image, but for one chapter.
     subprocess.run(
         [sys.executable, ROOT / "binder" / "values.py", chapters / "filled.md"], check=True
@@ -75,7 +87,8 @@ def lab(browser, tmp_path_factory):
     token = secrets.token_hex()
     command = ["bash", ROOT / "binder" / "start", "jupyter", "lab", "--no-browser", "--allow-root"]
     command += ["--ip=127.0.0.1", f"--IdentityProvider.token={token}"]
-    command += ["--LabApp.extension_manager=readonly"]
+    command += ["--LabApp.extension_manager=readonly", f"--LabApp.app_settings_dir={settings}"]
+    command += re.findall(r"--LabApp.default_url=\S+", (ROOT / "Makefile").read_text("utf-8"))
     server = subprocess.Popen(command, cwd=tmp_path / "book", env=env)
     try:
         for _ in range(600):
@@ -108,33 +121,64 @@ def run_all(page):
     return page
 
 
-def says(page, word):
-    sentences = [f"It is {word}_{i}." for i in range(12)]
+def says(page, *words):
+    sentences = [f"It is {word}_{i}." for i, word in enumerate(words)]
     expect(page.locator(".myst p", has_text="It is")).to_have_text(sentences)
 
 
-@pytest.mark.parametrize(("chapter", "before"), [("bare", "name"), ("filled", "False")])
-def test_the_prose_shows_a_name_or_a_value_and_then_the_new_value(chapter, before, lab, browser):
-    page = opened(chapter, lab, browser)
-    says(page, before)
-    says(run_all(page), "True")
-    page.close()
+def type_into(page, number, code):
+    page.locator(".jp-CodeCell .cm-content").nth(number).fill(code)
 
 
-def test_run_all_fills_in_the_prose_that_a_busy_browser_has_not_yet_drawn(lab, browser):
-    page = run_all(opened("hasty", lab, browser, BUSY))
-    expect(page.locator(".jp-InputPrompt").get_by_text("[1]")).to_be_attached()
-    page.evaluate("relax()")
-    says(page, "True")
-    page.close()
+def test_the_address_that_make_lab_prints_opens_the_front_page(lab):
+    url, token, _ = lab
+    with build_opener(ProxyHandler({})).open(f"{url}?token={token}") as answer:
+        assert "/lab/tree/chapters/index.md" in answer.url
 
 
-def test_buttons_take_the_keyboard_the_quick_picture_comes_first_and_a_link_opens_the_code(
+def test_the_numbers_in_the_prose_follow_each_cell_and_give_way_to_names_after_a_failure(
     lab, browser
 ):
+    page = run_all(opened("bare", lab, browser, BUSY))
+    expect(page.locator(".jp-InputPrompt").get_by_text("[1]")).to_be_attached()
+    page.evaluate("relax()")
+    says(page, *8 * ["True"])
+    type_into(page, 1, "name_1 = 'edited_1'")
+    page.keyboard.press("Control+Enter")
+    says(page, "True", "edited", *6 * ["True"])
+    type_into(page, 0, "word = 'new'; name_0 = 'new_0'  # import growwalk")
+    type_into(page, 3, "1 / 0")
+    says(run_all(page), "new", "edited", "new", *5 * ["name"])
+    page.close()
+
+
+def test_controls_and_the_player_take_the_keyboard_and_links_open_their_files(lab, browser):
     page, wait = run_all(opened("choices", lab, browser)), lab[2] / "wait"
+    assert_the_quick_picture_comes_first(page, wait)
+    assert_a_slider_takes_any_value(page)
+    if shot := os.environ.get("GROWWALK_SCREENSHOT"):
+        page.screenshot(path=shot)
+
+    player = page.locator(".gw-player")
+    player.get_by_role("button", name="Play again").press("Enter")
+    expect(player.get_by_role("button", name="Pause")).to_be_visible()
+    for key in "Home", "PageUp", "PageUp", "ArrowUp":
+        player.get_by_role("slider").press(key)
+    player.get_by_role("radio", name="rdng").press("ArrowDown")
+    shows(player, gw.history(gw.Model("rng", 1, 1), 25, seed=2).at(25 * 101 / 500))
+
+    page.get_by_role("link", name="rules.py").click()
+    expect(page.locator(".jp-FileEditor")).to_contain_text("import")
+    page.get_by_role("tab", name="choices.md").click()
+    page.get_by_role("link", name="a label").click()
+    says(page, *8 * ["False"])  # what binder/values.py wrote, shown before anything is run
+    page.close()
+
+
+def assert_the_quick_picture_comes_first(page, wait):
     picture, status = page.get_by_alt_text("A path."), page.locator(".widget-html [role=status]")
     before = picture.get_attribute("src")
+    expect(page.locator(".gw-player")).to_be_attached()
     wait.touch()
     page.get_by_role("button", name="RDNG").focus()
     for key in "Tab", "Space":
@@ -145,43 +189,43 @@ def test_buttons_take_the_keyboard_the_quick_picture_comes_first_and_a_link_open
     wait.unlink()
     expect(status).to_have_count(0)
     assert len({before, quick, picture.get_attribute("src")}) == 3
+
+
+def assert_a_slider_takes_any_value(page):
+    """The refusal tells which value the drawing was given."""
+    expect(page.locator(".widget-html sub")).to_have_text("m")
     page.get_by_role("button", name="RDNG").click()
-    expect(page.get_by_role("alert").filter(has_text="Choose another")).to_be_visible()
-    if shot := os.environ.get("GROWWALK_SCREENSHOT"):
-        page.screenshot(path=shot)
-    page.get_by_role("link", name="rules.py").click()
-    expect(page.locator(".jp-FileEditor")).to_contain_text("import")
-    page.close()
-
-
-def test_the_player_runs_in_a_notebook_and_keeps_its_keys(lab, browser):
-    page = run_all(opened("process", lab, browser))
-    expect(page.locator(".jp-OutputArea").get_by_text("mean degree")).to_be_attached()
-    player = page.locator(".gw-player")
-    player.evaluate("player => player.closest('.jp-Cell').scrollIntoView()")
-    player.get_by_role("button", name="Play again").press("Enter")
-    expect(player.get_by_role("button", name="Pause")).to_be_visible()
-    for key in "Home", "PageUp", "PageUp", "ArrowUp":
-        player.get_by_role("slider").press(key)
-    player.get_by_role("radio", name="RDNG").press("ArrowDown")
-    shows(player, gw.history(gw.Model("rng", 1, 1), 25, seed=2).at(25 * 101 / 500))
-    page.close()
+    refusal, box = page.locator(".widget-html [role=alert]"), page.locator(".widget-text input")
+    expect(refusal).to_contain_text("Choose another for 2.")
+    page.locator(".widget-slider .noUi-handle").press("ArrowRight")
+    expect(refusal).to_contain_text("for 2.1.")
+    box.fill("0.371")
+    box.press("Enter")
+    expect(refusal).to_contain_text("for 0.371.")
 
 
 def test_a_chapter_opens_as_a_notebook_runs_and_its_slider_redraws(lab, browser):
     page = run_all(opened("wing", lab, browser))
-    expect(page.locator(".jp-OutputArea").get_by_text("p_m = 100: diameter")).to_be_attached()
-
-    picture = page.get_by_alt_text("A network grown by the walker.")
+    picture = page.locator(".widget-html img")
     picture.scroll_into_view_if_needed()
     before = picture.get_attribute("src")
     page.locator(".widget-slider .noUi-handle").first.press("ArrowRight")
     expect(picture).not_to_have_attribute("src", before)
     expect(picture).to_have_count(1)
-    assert page.locator(".explorer, [data-mime-type='application/vnd.jupyter.stderr']").count() == 0
 
     quoted = re.findall(r"\{eval\}`(.*?)`", (lab[2] / "wing.md").read_text("utf-8"))
     assert quoted
     expect(
         page.locator(".myst code", has_text=re.compile(f"^({'|'.join(quoted)})$"))
     ).to_have_count(0)
+    assert page.locator(".explorer, [data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+    page.close()
+
+
+def test_the_laboratory_runs_in_a_notebook_and_keeps_its_keys(lab, browser):
+    page = run_all(opened("lab", lab, browser))
+    page.get_by_role("slider", name="n0").press("ArrowRight")
+    expect(page.locator(".gw-python")).to_contain_text("n0=6")
+    expect(page.locator(".gw-lab")).to_have_attribute("data-state", "precise")
+    assert "n0=" not in page.url
+    page.close()

@@ -77,6 +77,7 @@ def _widget(name: str, control: Control, value: Any) -> tuple[widgets.ValueWidge
         parts = [holder]
     elif isinstance(control.values, tuple):
         holder, _ = parts = _scale(control.values, value, whole(name, control))
+        holder.tooltip = control.label.replace("$", "")
     else:
         holder = widgets.SelectionSlider(options=options, value=value, continuous_update=False)
         parts = [holder]
