@@ -32,6 +32,8 @@ sphinx:
   local_extensions:
     growbook: _ext
     appendices: _ext
+    downloads: _ext
+    excerpts: _ext
     links: _ext
     source_pages: _ext
   config:
@@ -45,6 +47,10 @@ sphinx:
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     html_context: {default_mode: auto}
+    html_show_search_summary: false  # _ext/excerpts.py gives them
+    search_words:
+      chapters/corrections: [misprint, typo, errata, erratum, mistake]
+      chapters/index: [Binder]
     autodoc_typehints: none
     napoleon_use_rtype: false
     bibtex_reference_style: author_year

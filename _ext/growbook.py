@@ -1,7 +1,6 @@
 """The Sphinx extension that fits Jupyter Book to this book."""
 
 import html
-import json
 import os
 import re
 import secrets
@@ -14,7 +13,6 @@ from typing import Any
 from urllib.parse import quote
 
 import joblib
-import nbformat
 import sphinx.builders
 from docutils import nodes
 from jupyter_client import AsyncKernelManager
@@ -26,8 +24,6 @@ HOSTED = re.compile(
     # Only GitLab has subgroups, and there /-/ leads to a page inside the repository.
     r"(?!.*/-/)([\w.-]+/(?(2)(?:[\w.-]+/)*)[\w.-]+?)(?:\.git)?/?"
 )
-# The one way in which a cell may read a file of the repository.
-READS = re.compile(r'Path\("(\.\./[^"]+)"\)\.read_text\("utf-8"\)')
 
 
 def repository(setting: str, root: Path) -> str | None:
@@ -114,35 +110,10 @@ def note_parts(app: Any, doctree: Any, docname: str) -> None:
             image["classes"].append("no-scaled-link")
 
 
-def standalone(notebook: Any, folder: Path, url: str) -> str:
-    """The notebook of a chapter in `folder`, made to run anywhere, as JSON."""
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell.source = READS.sub(
-                lambda match: repr((folder / match[1]).read_text("utf-8")), cell.source
-            )
-            # Jupyter runs no script of a downloaded notebook, so these would be dead controls.
-            cell.outputs = [output for output in cell.outputs if "<script" not in str(output)]
-    install = (
-        f'run `%pip install "growwalk[chapters] @ git+{url}"` in a cell'
-        if url
-        else 'run `pip install ".[chapters]"` in a copy of the book\'s repository, '
-        "with the Python that runs this notebook"
-    )
-    note = f"**To install the library**, {install}. Then restart Jupyter and run all cells."
-    notebook.cells.insert(0, nbformat.v4.new_markdown_cell(note))
-    notebook.nbformat_minor = max(notebook.nbformat_minor, 5)  # from which cells have an id
-    return nbformat.writes(notebook)
-
-
 def finish_page(app: Any, pagename: str, template: str, context: Any, doctree: Any) -> None:
     # Thebe is off, but its set-up script is written twice, which throws in the browser.
     scripts = context.get("script_files", [])
     scripts[:] = [js for js in scripts if "thebe" not in f"{js.filename}{js.attributes}".lower()]
-
-    # The theme offers the .ipynb only together with launch buttons.
-    if "kernelspec" in app.env.metadata.get(pagename, {}):
-        context["ipynb_source"] = f"{pagename}.ipynb"
 
 
 def launch_subgroup(app: Any, pagename: str, template: str, context: Any, doctree: Any) -> None:
@@ -155,28 +126,12 @@ def launch_subgroup(app: Any, pagename: str, template: str, context: Any, doctre
                 button["url"] = button["url"].replace(f"/v2/git/{quote(url)}/", f"/v2/gl/{path}/")
 
 
-def write_notebook(app: Any, pagename: str, template: str, context: Any, doctree: Any) -> None:
-    if name := context.get("ipynb_source"):
-        text = standalone(
-            nbformat.read(Path(app.env.mystnb_config.output_folder, name), 4),
-            Path(app.srcdir, pagename).parent,
-            app.config.html_theme_options["repository_url"],
-        )
-        target = Path(app.outdir, "_sources", name)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        target.write_text(text, "utf-8")
-        # For _static/book.js: a page opened from disk can load a script, but no other file.
-        Path(f"{target}.js").write_text(f"saveNotebook({json.dumps(text)});", "utf-8")
-
-
 def setup(app: Any) -> dict[str, Any]:
     app.connect("config-inited", configure)
     app.connect("builder-inited", run_two_at_once)
     app.connect("env-before-read-docs", longest_first)
     app.connect("source-read", depend_on_library)
     app.connect("doctree-resolved", note_parts)
-    # The theme makes its buttons at 501, and with launch buttons it copies the notebook as it is.
-    app.connect("html-page-context", finish_page, priority=500)
-    app.connect("html-page-context", launch_subgroup, priority=502)
-    app.connect("html-page-context", write_notebook, priority=502)
+    app.connect("html-page-context", finish_page)
+    app.connect("html-page-context", launch_subgroup, priority=502)  # after the theme's buttons
     return {"parallel_read_safe": True}

@@ -1,4 +1,4 @@
-// Fits equations, figures and tables to a narrow page.
+// Fits equations, figures, tables and printed lines to a narrow page.
 (() => {
   const make = (tag, className, ...children) => {
     const element = Object.assign(document.createElement(tag), { className });
@@ -63,6 +63,7 @@
   // On a phone a figure's panels are stacked, each cut from the one picture, which notes where
   // they are. A figure that cannot be cut keeps a size that can be read, and scrolls.
   const phone = matchMedia("screen and (max-width: 640px)");
+  const LEAST = 80; // pixels to an inch, at which a label of 9 points is 10 pixels high
   const stack = (image) => {
     const note =
       image.previousElementSibling?.dataset.parts ??
@@ -71,10 +72,14 @@
     image.classList.remove("cut", "wide");
     if (!note || !phone.matches) return;
     const { size, keys, panels } = JSON.parse(note);
-    const room = image.closest("figure, .explorer, .cell_output").clientWidth - 8;
-    const scale = Math.min(125, room / Math.max(...panels.map((box) => box[2])));
-    if (!panels.length || scale < Math.max(66, (1.15 * room) / size[0])) {
-      image.style.setProperty("--least", `${66 * size[0]}px`);
+    const holder = image.closest("figure, .explorer, .cell_output");
+    const { paddingLeft, paddingRight } = getComputedStyle(holder);
+    const room = holder.clientWidth - parseFloat(paddingLeft) - parseFloat(paddingRight);
+    const scale = Math.min(125, (room - 10) / Math.max(...[...keys, ...panels].map((box) => box[2])));
+    if (!panels.length || scale < Math.max(LEAST, (1.15 * room) / size[0])) {
+      // What must scroll anyway may as well be larger.
+      const least = LEAST * size[0] > 1.1 * room ? 1.15 * LEAST : LEAST;
+      image.style.setProperty("--least", `${least * size[0]}px`);
       return image.classList.add("wide");
     }
     const tile = ([x, y, width, height]) => {
@@ -110,9 +115,28 @@
       box.style.fontSize = `${size * scale}px`;
     }
   };
+  const cue = (box) => {
+    box.before(make("p", "scroll-cue"));
+    box.tabIndex = 0;
+  };
+  // A formula in a sentence breaks too, if it is wider than a line.
+  const fitInline = (formula) => {
+    const line = formula.closest("p, li, dd, div").getBoundingClientRect();
+    const sticksOut = (part) => part.getBoundingClientRect().right > line.right + 1;
+    const math = formula.querySelector("mjx-math");
+    formula.classList.remove("long");
+    if (!math || !line.width || !sticksOut(math)) return;
+    formula.classList.add("long");
+    math.before(broken(math));
+  };
   const fit = () => {
     for (const old of document.querySelectorAll(".scroll-cue, mjx-math.broken")) old.remove();
     for (const image of document.querySelectorAll(".cell_output img")) stack(image);
+    for (const formula of document.querySelectorAll("span.math")) fitInline(formula);
+    // Printed lines wrap, unless they are columns.
+    for (const text of document.querySelectorAll(".cell_output pre")) {
+      text.classList.toggle("wraps", (text.textContent.match(/^.*\S {2,}\S/gm)?.length ?? 0) < 2);
+    }
     const boxes = "div.math, figure, .output.text_html, .pst-scrollable-table-container";
     for (const box of document.querySelectorAll(boxes)) {
       if (!box.clientWidth) continue;
@@ -122,10 +146,10 @@
         math.before(broken(math));
         shrink(box, 0.75);
       }
-      if (excess(box) > 1.005) {
-        box.before(make("p", "scroll-cue"));
-        box.tabIndex = 0;
-      }
+      if (excess(box) > 1.005) cue(box);
+    }
+    for (const text of document.querySelectorAll("article .highlight > pre")) {
+      if (text.scrollWidth > text.clientWidth + 2) cue(text.parentElement);
     }
   };
   window.addEventListener("load", async () => {
@@ -135,6 +159,8 @@
     let width = innerWidth;
     window.addEventListener("resize", () => width !== (width = innerWidth) && fit());
     // What is folded has no width until it is opened.
-    document.addEventListener("toggle", fit, true);
+    let frame;
+    const soon = () => (cancelAnimationFrame(frame), (frame = requestAnimationFrame(fit)));
+    document.addEventListener("toggle", soon, true);
   });
 })();

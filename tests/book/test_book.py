@@ -1,7 +1,9 @@
 """The built pages, opened from disk in Chromium with no network."""
 
+import functools
 import json
 import re
+import zipfile
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
@@ -13,24 +15,40 @@ import growwalk as gw
 from pages import offline, shows
 from support import ROOT
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 HTML = ROOT / "_build" / "html"
 SOURCES = {
     name: (ROOT / "chapters" / f"{name}.md").read_text("utf-8")
     for name in re.findall(r"chapters/([\w-]+)", (ROOT / "_toc.yml").read_text("utf-8"))
 }
-PAGES = [f"chapters/{name}.html" for name in SOURCES] + ["search.html", "genindex.html"]
-PAGES += ["source/lib/growwalk/model/rules.py.html"]
-EXPLORERS = [name for name, text in SOURCES.items() if "explore(" in text]
-PLAYERS = [name for name, text in SOURCES.items() if "figures.player(" in text]
+PAGES = {f"chapters/{name}.html": text for name, text in SOURCES.items()}
+PAGES |= dict.fromkeys(["genindex.html", "source/lib/growwalk/model/rules.py.html"], "")
 NOTEBOOKS = [name for name, text in SOURCES.items() if "{code-cell}" in text]
+SETTLE = """async () => {
+    await window.MathJax?.startup?.promise;
+    await document.fonts.ready;
+    for (const _ of [1, 2, 3]) await new Promise(requestAnimationFrame);
+}"""
 # What is cut off by its box, and has no cue before it.
-CUT_OFF = """[...document.querySelectorAll("article *:not(pre, mjx-assistive-mml)")]
+CUT_OFF = """[...document.querySelectorAll("article *:not(mjx-container *, svg *)")]
+    .filter(box => box.scrollWidth > box.clientWidth + 2 && box.checkVisibility())
     .filter(box => /auto|scroll/.test(getComputedStyle(box).overflowX))
-    .filter(box => box.checkVisibility() && box.scrollWidth > box.clientWidth + 2)
     .filter(box => !box.closest(".scroll-cue + *"))
     .map(box => box.outerHTML.slice(0, 200))"""
-
+# Formulas with a symbol beyond the edge of a box around them, unless that box says that it scrolls.
+CLIPPED = """[...document.querySelectorAll("article mjx-math")].filter(math => {
+    if (!math.checkVisibility()) return false;
+    const edge = part => part.getBoundingClientRect().right;
+    const right = Math.max(...[...math.querySelectorAll("mjx-mi, mjx-mn, mjx-mo")].map(edge));
+    for (let box = math.closest(".math"); box; box = box.parentElement) {
+        if (box.matches(".scroll-cue + :not(.math)")) return false;
+        if (box.matches("p, li, div, article") && right > edge(box) + 2) return true;
+    }
+}).map(math => math.parentElement.textContent)"""
+OUTSIDE_CARD = """[...document.querySelectorAll(".stacked span")].filter(panel => {
+    const [inner, card] = [panel, panel.closest(".stacked")].map(e => e.getBoundingClientRect());
+    return inner.left < card.left || inner.right > card.right;
+}).length"""
 BROKEN = """[...document.querySelectorAll(".broken")].map(math => [math, math.nextElementSibling]
     .map(version => [...version.querySelectorAll("mjx-c")].map(glyph => glyph.className)))"""
 SCALES = """[...document.querySelectorAll(".cell_output img")].map(image => {
@@ -40,7 +58,7 @@ SCALES = """[...document.querySelectorAll(".cell_output img")].map(image => {
 }).filter(Boolean)"""
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def built(unavailable):
     if not (HTML / "index.html").exists():
         unavailable("The book is not built. Run 'make book'.")
@@ -54,23 +72,33 @@ def visit(built, browser):
             page = context.new_page()
             page.emulate_media(color_scheme=scheme)
             page.goto((HTML / name).as_uri())
-            page.evaluate(
-                "async () => { await window.MathJax?.startup?.promise; await document.fonts.ready }"
-            )
+            page.evaluate(SETTLE)
             return page
 
         yield visit
 
 
-def test_every_chapter_is_in_the_table_of_contents():
-    assert sorted(SOURCES) == sorted(path.stem for path in (ROOT / "chapters").glob("*.md"))
-
-
 @pytest.mark.parametrize("name", PAGES)
-def test_a_page_is_whole_offline_and_fits_a_phone(name, visit):
-    page = visit(name)
+def test_a_page_is_whole_offline_works_on_a_phone_and_is_unbroken_on_a_desktop(name, visit):
+    """Typesetting a page is most of the cost, so one visit serves every check."""
+    page = visit(name, "dark")
     page.evaluate("document.querySelectorAll('.sd-dropdown').forEach(box => box.open = true)")
+    page.evaluate(SETTLE)
     assert (HTML / name).stat().st_size < 4e6
+    assert_all_is_typeset(page)
+    assert_links_lead_somewhere(page)
+    assert_it_can_be_read_on_a_phone(page)
+    assert_controls_are_labelled_and_take_the_keyboard(page, PAGES[name])
+    assert_players_run_and_take_the_dark_theme(page, PAGES[name])
+    for figure in re.findall(r"name: (paper-figure-\d)", PAGES[name]):
+        assert page.locator(f"#{figure} img").count() == 1
+    page.set_viewport_size({"width": 1400, "height": 900})
+    page.evaluate(SETTLE)
+    expect(page.locator(".stacked, img.cut, .math.long")).to_have_count(0)
+    assert page.locator("div.math:has(.broken)").all_text_contents() == []
+
+
+def assert_all_is_typeset(page):
     assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
     # An unknown command is not an error to MathJax: it is typeset in red.
     assert page.locator("mjx-mtext[style*='red']").count() == 0
@@ -79,99 +107,135 @@ def test_a_page_is_whole_offline_and_fits_a_phone(name, visit):
     # A dollar sign is mathematics that was not typeset, unless it is in code.
     code = page.locator("main .cell_input pre:visible, main code:visible").all_inner_texts()
     assert text.count("$") == "".join(code).count("$")
+    for number in page.locator(".eqno").all_text_contents():
+        assert re.match(r"\(\w+\.\d+\)", number)
     assert page.evaluate("[...document.images].filter(image => !image.naturalWidth).length") == 0
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    assert page.evaluate(CUT_OFF) == []
-    for image in page.locator("article img").all():
-        assert " " in image.get_attribute("alt")
+    for alt in page.locator("article img").evaluate_all("all => all.map(image => image.alt)"):
+        assert " " in alt
+
+
+@functools.cache
+def anchors(path):
+    return set(re.findall(r'\bid="([^"]*)"', path.read_text("utf-8")))
+
+
+def assert_links_lead_somewhere(page):
     for link in set(page.evaluate("[...document.links].map(link => link.href)")):
         parts = urlsplit(link)
         if parts.scheme == "file":
             target = Path(url2pathname(parts.path))
             assert target.exists(), link
-            if parts.fragment:
-                assert f'id="{unquote(parts.fragment)}"' in target.read_text("utf-8"), link
+            if parts.fragment and not (target.stem == "lab" and "=" in parts.fragment):
+                assert unquote(parts.fragment) in anchors(target), link
 
 
-@pytest.mark.parametrize("name", EXPLORERS)
-def test_every_static_control_is_labelled_and_changes_the_picture_from_the_keyboard(name, visit):
-    page = visit(f"chapters/{name}.html")
+def assert_it_can_be_read_on_a_phone(page):
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert page.evaluate(CUT_OFF) == []
+    assert page.evaluate(CLIPPED) == []
+    assert page.locator(".scroll-cue + .math").all_text_contents() == []
+    # Breaking an equation loses no symbol, and moves none.
+    for broken, whole in page.evaluate(BROKEN):
+        assert broken == whole
+    # At this many pixels to an inch, a label of 9 points is 10 pixels high.
+    assert min(page.evaluate(SCALES), default=80) > 79
+    assert page.evaluate(OUTSIDE_CARD) == 0
+
+
+def shown(call, source):
+    """How many times the cells that the built page keeps make this call."""
+    return sum(cell.count(call) for cell in source.split("```") if "remove-cell" not in cell)
+
+
+def assert_controls_are_labelled_and_take_the_keyboard(page, source):
     boxes, named = page.locator(".explorer").all(), re.compile(r"\w")
-    assert len(boxes) == SOURCES[name].count("explore(")
+    assert len(boxes) == shown("explore(", source)
     for box in boxes:
-        assert "precomputed" in box.inner_text()
         sliders = box.get_by_role("slider", name=named).all()
         rows = box.get_by_role("radiogroup", name=named).all()
-        assert len(sliders) + len(rows) == box.locator(".control").count() > 0
+        assert len(sliders) + len(rows) == box.locator(".control").count()
+        assert f"precomputed {'grid' if sliders or rows else 'picture'}" in box.inner_text()
         for row in rows:
             row.get_by_role("radio", checked=True).focus()
             assert_each_step_is_new(box, row.get_by_role("radio", name=named).count())
         for slider in sliders:
-            first = slider.input_value()
+            first, picture = slider.input_value(), box.locator("img").get_attribute("src")
             slider.press("Home")
             assert re.match(r"\d", slider.get_attribute("aria-valuetext"))  # a choice gets buttons
             assert_each_step_is_new(box, int(slider.get_attribute("max")) + 1)
             slider.fill(first)
+            # The library chose the first picture, and the script must agree with it.
+            assert box.locator("img").get_attribute("src") == picture
 
 
 def assert_each_step_is_new(box, steps):
     pictures = set()
     for _ in range(steps):
-        source = box.locator("img").evaluate("image => image.decode().then(() => image.src)")
-        for panel in box.locator(".stacked > span").all():
-            assert source in panel.get_attribute("style")
-        pictures.add(source)
+        digest, in_panels = box.evaluate(
+            """async box => {
+                const image = box.querySelector("img");
+                await image.decode();
+                const panels = [...box.querySelectorAll(".stacked > span")];
+                return [`${image.src.length}${image.src.slice(-200)}`,
+                    panels.every(panel => panel.style.backgroundImage.includes(image.src))];
+            }"""
+        )
+        assert in_panels
+        pictures.add(digest)
         box.page.keyboard.press("ArrowRight")
     assert len(pictures) == steps
 
 
-@pytest.mark.parametrize("name", SOURCES)
-def test_equations_and_figures_can_be_read_on_a_phone_and_are_whole_on_a_desktop(name, visit):
-    page = visit(f"chapters/{name}.html")
-    page.evaluate("document.querySelectorAll('.sd-dropdown').forEach(box => box.open = true)")
-    page.evaluate("document.dispatchEvent(new Event('toggle'))")
-    assert page.locator(".scroll-cue + .math").all_text_contents() == []
-    # Breaking an equation loses no symbol, and moves none.
-    for broken, whole in page.evaluate(BROKEN):
-        assert broken == whole
-    # At this many pixels to an inch, a label of 9 points is 8 pixels high.
-    assert min(page.evaluate(SCALES), default=64) >= 64
-    for number in page.locator(".eqno").all_text_contents():
-        assert re.match(r"\(\w+\.\d+\)", number)
-    page.set_viewport_size({"width": 1400, "height": 900})
-    expect(page.locator(".stacked, img.cut")).to_have_count(0)
-    assert page.locator("div.math:has(.broken)").all_text_contents() == []
+def assert_players_run_and_take_the_dark_theme(page, source):
+    players = page.locator(".gw-player:not(.gw-lab, .gw-lab *)").all()
+    assert len(players) == shown("figures.player(", source)
+    for player in players:
+        assert player.locator(".gw-nodes circle").count() > 5
+        assert brightness(player) > 150
 
 
-def test_the_chapters_can_be_reached_on_a_phone(visit):
-    page = visit("chapters/index.html")
-    page.locator(".primary-toggle:visible").click()
-    page.get_by_role("link", name="2. A fully connected network").first.click(timeout=5000)
-    page.wait_for_url("**/fcng.html")
-
-
-def test_all_seven_figures_of_the_paper_are_drawn(visit):
-    for number in range(1, 8):
-        (name,) = (name for name, text in SOURCES.items() if f"name: paper-figure-{number}" in text)
-        assert visit(f"chapters/{name}.html").locator(f"#paper-figure-{number} img").count() == 1
-
-
-def test_the_front_page_plays_pauses_and_scrubs_its_history(visit):
+def test_the_front_page_plays_pauses_and_scrubs_and_leads_to_the_chapters_on_a_phone(visit):
     page = visit("chapters/index.html")
     page.locator(".gw-stage").scroll_into_view_if_needed()
     page.get_by_role("button", name="Pause").click()
     expect(page.get_by_role("button", name="Play")).to_be_visible()
     page.get_by_role("slider", name="time").fill("300")
     shows(page, gw.history(gw.Model("wing", 1, 1), 100, seed=1).at(60))
+    page.evaluate("scrollTo(0, 0)")
+    page.locator(".primary-toggle:visible").click()
+    page.get_by_role("link", name="2. A fully connected network").first.click(timeout=5000)
+    page.wait_for_url("**/fcng.html", wait_until="domcontentloaded")
 
 
-@pytest.mark.parametrize("name", PLAYERS)
-def test_every_player_runs_and_takes_the_dark_theme(name, visit):
-    players = visit(f"chapters/{name}.html", "dark").locator(".gw-player").all()
-    assert len(players) == SOURCES[name].count("figures.player(")
-    for player in players:
-        assert player.locator(".gw-nodes circle").count() > 5
-        assert brightness(player) > 150
+def test_a_link_to_code_shows_its_definition_below_the_header(visit):
+    page = visit("source/lib/growwalk/model/rules.py.html#Growth")
+    page.wait_for_function(
+        """() => {
+            const top = document.querySelector(":target").getBoundingClientRect().top;
+            return top > document.querySelector(".bd-header-article").offsetHeight && top < 200;
+        }"""
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "first"),
+    [("Binder", "index.html#run-it-live"), ("misprints", "corrections"), ("errata", "corrections")],
+)
+def test_a_search_from_disk_finds_the_page_that_explains_it(words, first, visit):
+    result = visit(f"search.html?q={words}").locator("ul.search > li").first
+    expect(result.locator("a")).to_have_attribute("href", re.compile(f"chapters/{first}"))
+    expect(result.locator(".context")).to_contain_text(re.compile(r"(\w+ ){3}"))
+
+
+def test_an_excerpt_is_prose_with_its_mathematics_typeset(visit):
+    page = visit("search.html?q=motility")
+    expect(page.locator(".search-summary")).to_contain_text("finished")
+    page.evaluate(SETTLE)
+    assert (
+        page.locator(".context mjx-math").count() and page.locator(".context .highlighted").count()
+    )
+    assert not re.search(r"\\|precomputed", page.inner_text("ul.search"))
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
 def brightness(text):
@@ -190,25 +254,45 @@ def test_the_dark_theme_prints_dark_text_and_the_solutions(visit):
         assert page.locator(".exercise .sd-summary-content").first.is_visible() != pale
 
 
-def test_the_notebook_button_downloads_from_disk(visit):
+def test_the_notebook_button_downloads_from_disk_and_names_a_source_that_exists(visit):
     page = visit("chapters/process.html")
     page.get_by_role("button", name="Download this page").click()
     with page.expect_download() as download:
         page.get_by_role("link", name=".ipynb").click()
     assert download.value.suggested_filename == "process.ipynb"
-    expected = HTML / "_sources" / "chapters" / "process.ipynb"
-    assert download.value.path().read_text("utf-8") == expected.read_text("utf-8")
+    note, *cells = json.loads(download.value.path().read_bytes())["cells"]
+    assert cells == notebook("process")[1:]
+    source = re.search(r'growwalk\[chapters\] @ (\S+)"', "".join(note["source"]))[1]
+    assert source == (HTML / "growwalk.zip").as_uri() or source.startswith("git+https://")
     assert page.url.endswith("process.html") and len(page.context.pages) == 1
 
 
+def test_the_front_page_offers_the_source_and_describes_no_button_that_is_missing(built):
+    page = (HTML / "chapters" / "index.html").read_text("utf-8")
+    assert 'href="../growwalk.zip"' in page
+    assert ("the rocket" in " ".join(page.split())) == ("mybinder.org" in page)
+    names = zipfile.ZipFile(HTML / "growwalk.zip").namelist()
+    for name in "Makefile", "pyproject.toml", "lib/growwalk/__init__.py", "binder/postBuild":
+        assert f"growwalk/{name}" in names
+
+
+def notebook(name):
+    return json.loads((HTML / "_sources" / "chapters" / f"{name}.ipynb").read_bytes())["cells"]
+
+
 @pytest.mark.parametrize("name", NOTEBOOKS)
-def test_a_notebook_says_how_to_install_and_has_no_path_into_the_checkout(name, built):
+def test_a_notebook_says_how_to_install_shows_its_pictures_and_needs_no_checkout(name, built):
     assert f"{name}.ipynb" in (HTML / "chapters" / f"{name}.html").read_text("utf-8")
-    text = (HTML / "_sources" / "chapters" / f"{name}.ipynb").read_text("utf-8")
-    cells = json.loads(text)["cells"]
+    text = json.dumps(cells := notebook(name))
     assert "pip install" in "".join(cells[0]["source"])
-    code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
-    assert len(code) == SOURCES[name].count("{code-cell}")
     assert str(ROOT / "lib") not in text and str(ROOT / "chapters") not in text
-    for source in code:
+    assert [cell["cell_type"] for cell in cells].count("code") == SOURCES[name].count("{code-cell}")
+    for cell in cells:
+        source = "".join(cell["source"])
+        if cell["cell_type"] != "code":
+            assert not re.search(r"\]\((\.\./|[\w-]+\.md)", source)
+            continue
         assert not re.search(r"""["'](\.\.|benchmarks|chapters|lib|tests)["'/]""", source)
+        assert "<script" not in str(cell["outputs"])
+        if "explore(" in source or "figures.player(" in source:
+            assert "'image/" in str(cell["outputs"])

@@ -3,10 +3,13 @@ import re
 import shutil
 import subprocess
 import sys
+import zipfile
+from types import SimpleNamespace
 
 import nbformat
 import pytest
 
+import downloads
 import growbook
 import source_pages
 from support import ROOT
@@ -44,86 +47,127 @@ def test_a_definition_begins_at_its_comment_or_its_decorator():
     assert source_pages.definitions(code) == {"A": 1, "B": 1, "f": 3, "K": 7, "K.g": 8}
 
 
-def small_book(folder, *pages):
-    """Gives this book's configuration to other pages. Returns a function that builds them."""
+PAGES = {
+    "front": f"""{HEADER}# Front
+
+Read<!-- on the site: , or download -->.<!-- with Binder: Press
+the rocket. --> See [](first.md) and [the law](../lib/law.py#one).
+
+```{{code-cell}} ipython3
+from pathlib import Path
+print(Path("../lib/value.py").read_text("utf-8"))
+```
+""",
+    "lab": "# Chapter\n",
+    "first": "# First\n\n(far)=\nFar.\n\n$$\na\n$$ (one)\n",
+    "second": "# Second\n\n## Part\n\n$$\nb\n$$ (two)\n\n"
+    "See {eq}`one` and [`law.py`](../lib/law.py).\n"
+    "[Its name](../lib/law.py#one), [a label](first.md#far), [values](lab.md#p_m=2&t=1).\n",
+}
+
+
+@pytest.fixture(scope="module")
+def builds(tmp_path_factory):
+    """A small book with this one's configuration: built, and built again after each change."""
+    folder = tmp_path_factory.mktemp("book")
     for name in "chapters", "lib":
         (folder / name).mkdir()
     shutil.copytree(ROOT / "_ext", folder / "_ext")
-    for name in "_config.yml", "chapters/references.bib":
-        shutil.copy(ROOT / name, folder / name)
-    root, *rest = (f"chapters/{page}" for page in pages)
-    toc = {"format": "jb-book", "root": root, "chapters": [{"file": file} for file in rest]}
-    (folder / "_toc.yml").write_text(json.dumps({key: toc[key] for key in toc if toc[key]}))
+    shutil.copy(ROOT / "_config.yml", folder)
+    lab, *appendices = ({"file": f"chapters/{name}"} for name in list(PAGES)[1:])
+    parts = [
+        {"caption": "Chapters", "numbered": 1, "chapters": [lab]},
+        {"caption": "Appendices", "chapters": appendices},
+    ]
 
-    def build():
+    def build(files):
+        for name, text in files.items():
+            (folder / name).write_text(text)
         command = "from jupyter_book.cli.main import main; main()"
         subprocess.run([sys.executable, "-c", command, "build", "-W", folder], check=True)
-        return (folder / "_build" / "html" / "chapters" / f"{pages[-1]}.html").read_text("utf-8")
+        return shutil.copytree(
+            folder / "_build" / "html", tmp_path_factory.mktemp("built") / "html"
+        )
 
-    return build
-
-
-def test_a_linked_file_gets_a_page_that_leads_back_to_an_appendix_and_its_equation(tmp_path):
-    build = small_book(tmp_path, "front", "lab", "first", "second")
-    files = [{"file": "chapters/first"}, {"file": "chapters/second"}]
-    toc = {"format": "jb-book", "root": "chapters/front"}
-    toc["parts"] = [
-        {"caption": "Chapters", "numbered": 1, "chapters": [{"file": "chapters/lab"}]},
-        {"caption": "Appendices", "chapters": files},
-    ]
-    (tmp_path / "_toc.yml").write_text(json.dumps(toc))
-    (tmp_path / "chapters" / "front.md").write_text("# Front\n")
-    (tmp_path / "chapters" / "lab.md").write_text("# Chapter\n")
-    (tmp_path / "chapters" / "first.md").write_text("# First\n\n(far)=\nFar.\n\n$$\na\n$$ (one)\n")
-    (tmp_path / "chapters" / "second.md").write_text(
-        "# Second\n\n## Part\n\n$$\nb\n$$ (two)\n\nSee {eq}`one` and [`law.py`](../lib/law.py).\n"
-        "[Its name](../lib/law.py#one), [a label](first.md#far), [values](lab.md#p_m=2&t=1).\n"
+    git(folder, "init")
+    (folder / "lib" / "value.py").write_text("first_value")
+    git(folder, "add", "lib")
+    fresh = build(
+        {f"chapters/{name}.md": text for name, text in PAGES.items()}
+        | {
+            "_toc.yml": json.dumps({"format": "jb-book", "root": "chapters/front", "parts": parts}),
+            "chapters/references.bib": "",
+            "chapters/private.csv": "a,b",
+            "lib/law.py": 'two = 2\n# By eqs. `one` and\n# `two`.\none = "<b> `one`"\n',
+        }
     )
-    (tmp_path / "lib" / "law.py").write_text('# By eqs. `one` and\n# `two`.\none = "<b> `one`"\n')
-    page = build()
-    text = re.sub("<[^>]*>", "", page)
+    edited = build({"chapters/lab.md": "# Chapter\n\nIt has changed.\n"})
+    git(folder, "remote", "add", "origin", "git@gitlab.com:group/sub/name.git")
+    return SimpleNamespace(fresh=fresh, edited=edited, hosted=build({"lib/value.py": "new_value"}))
+
+
+def html(built, page):
+    return (built / f"{page}.html").read_text("utf-8")
+
+
+def words(built, page):
+    return " ".join(re.sub("<[^>]*>", "", html(built, f"chapters/{page}")).split())
+
+
+@pytest.mark.slow
+def test_an_appendix_has_a_letter_and_keeps_it_when_another_page_changes(builds):
+    text = words(builds.fresh, "second")
     assert "(B.1)" in text and "See (A.1)" in text and "B. Second" in text and "B. Part" not in text
+    assert words(builds.edited, "second") == text
+    excerpts = (builds.edited / "excerpts.js").read_text("utf-8")
+    assert "It has changed." in excerpts and "Far." in excerpts
+
+
+@pytest.mark.slow
+def test_a_link_reaches_its_definition_and_the_code_leads_back_to_its_equations(builds):
     code = "../source/lib/law.py.html"
     for address in code, f"{code}#one", "first.html#far", "lab.html#p_m=2&amp;t=1":
-        assert f'href="{address}"' in page
-    source = (tmp_path / "_build" / "html" / "source" / "lib" / "law.py.html").read_text("utf-8")
+        assert f'href="{address}"' in html(builds.fresh, "chapters/second")
+    source = html(builds.fresh, "source/lib/law.py")
     assert re.findall(r'href="../../chapters/([^"]*)">`', source) == [
         "first.html#equation-one",
         "second.html#equation-two",
     ]
-    assert "&lt;b&gt;" in source and 'id="one"></span><span class="linenos">1<' in source
-    (tmp_path / "chapters" / "lab.md").write_text("# Chapter\n\nIt has changed.\n")
-    assert re.sub("<[^>]*>", "", build()) == text
+    assert "&lt;b&gt;" in source and 'id="one"></span><span class="linenos">2<' in source
 
 
-def test_launch_buttons_follow_the_remote_and_a_library_change_runs_the_page_again(tmp_path):
-    built = small_book(tmp_path, "page")
-    code = 'from pathlib import Path\nprint(Path("../lib/value.py").read_text("utf-8"))'
-    cell = f"```{{code-cell}} ipython3\n{code}\n```\n"
-    (tmp_path / "chapters" / "page.md").write_text(f"{HEADER}# Page\n\n{cell}")
+def downloaded(built):
+    """The note on installing, the prose, and what the notebook prints far from the book."""
+    path = built / "_sources" / "chapters" / "front.ipynb"
+    note, prose, code = (cell.source for cell in nbformat.read(path, 4).cells)
+    printed = subprocess.check_output([sys.executable, "-c", code], cwd=path.parent, text=True)
+    return note, prose, printed.strip()
 
-    def build(value):
-        (tmp_path / "lib" / "value.py").write_text(value)
-        page = built()
-        assert value in page and "page.ipynb" in page
-        return page
 
-    def downloaded():
-        """The note on installing, and what the notebook prints far from the book."""
-        path = tmp_path / "_build" / "html" / "_sources" / "chapters" / "page.ipynb"
-        note, *_, last = nbformat.read(path, 4).cells
-        command = [sys.executable, "-c", last.source]
-        return note.source, subprocess.check_output(command, cwd=path.parent, text=True).strip()
+@pytest.mark.slow
+def test_with_no_repository_the_archive_serves_and_no_button_is_described(builds, tmp_path):
+    page = html(builds.fresh, "chapters/front")
+    assert "front.ipynb" in page and "mybinder" not in page and "rocket" not in page
+    assert "Read, or download. See" in words(builds.fresh, "front")
+    note, prose, printed = downloaded(builds.fresh)
+    assert "./growwalk.zip[chapters]" in note and printed == "first_value"
+    assert "See *First* and the law." in prose
+    zipfile.ZipFile(builds.fresh / "growwalk.zip").extractall(tmp_path)
+    (tmp_path / "growwalk" / "stray.csv").touch()
+    expected = [*sorted(f"chapters/{name}.md" for name in PAGES), "lib/value.py"]
+    assert downloads.source_files(tmp_path / "growwalk") == expected
+    assert not (tmp_path / "growwalk" / "chapters" / "private.csv").exists()
 
-    git(tmp_path, "init")
-    assert "mybinder" not in build("first_value")
-    assert "first_value" not in build("second_value")
-    note, printed = downloaded()
-    assert 'pip install ".[chapters]"' in note and printed == "second_value"
-    git(tmp_path, "remote", "add", "origin", "git@github.com:owner/name.git")
-    assert "mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/chapters/page.md" in build("third")
-    note, printed = downloaded()
-    assert "git+https://github.com/owner/name" in note and printed == "third"
+
+@pytest.mark.slow
+def test_launch_buttons_follow_the_remote_and_a_library_change_runs_the_page_again(builds):
+    page = html(builds.hosted, "chapters/front")
+    assert "new_value" in page and "first_value" not in page
+    assert "mybinder.org/v2/gl/group%2Fsub%2Fname/main?urlpath=lab/tree/chapters/front.md" in page
+    assert 'href="https://gitlab.com/group/sub/name"' in page
+    assert "Press the rocket." in words(builds.hosted, "front")
+    note, _, printed = downloaded(builds.hosted)
+    assert "git+https://gitlab.com/group/sub/name" in note and printed == "new_value"
 
 
 def test_binder_has_the_same_pins_and_keeps_its_own_jupyterlab():

@@ -1,4 +1,4 @@
-"""What a reader of the notebooks sees in the prose."""
+"""What a reader sees in the prose, on the page and in a notebook."""
 
 import ast
 import re
@@ -9,11 +9,8 @@ import pytest
 from support import ROOT
 
 QUOTED = re.compile(r"\{eval\}`([^`]*)`")
-CHAPTERS = [
-    path
-    for path in sorted((ROOT / "chapters").glob("*.md"))
-    if QUOTED.search(path.read_text("utf-8"))
-]
+TEXTS = {path: path.read_text("utf-8") for path in sorted((ROOT / "chapters").glob("*.md"))}
+CHAPTERS = [path for path, text in TEXTS.items() if QUOTED.search(text)]
 
 
 def assigned(node):
@@ -38,3 +35,13 @@ def test_a_quoted_value_is_a_short_name_that_is_set_above_it_and_never_below(pat
         for name in QUOTED.findall(cell.source):
             assert name.isidentifier() and len(name) <= 30 and name in known, name
             quoted.add(name)
+
+
+def test_every_chapter_is_in_the_table_of_contents():
+    listed = re.findall(r"chapters/([\w-]+)", (ROOT / "_toc.yml").read_text("utf-8"))
+    assert sorted(listed) == sorted(path.stem for path in TEXTS)
+
+
+def test_each_of_the_seven_figures_of_the_paper_is_drawn_once():
+    numbers = re.findall(r"name: paper-figure-(\d+)$", "".join(TEXTS.values()), re.M)
+    assert sorted(numbers) == list("1234567")
