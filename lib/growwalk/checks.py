@@ -4,7 +4,7 @@ import math
 import numbers
 import secrets
 from collections.abc import Collection
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,35 +15,35 @@ _POWERS = np.array([float(10**power) for power in range(23)])
 _RANDOM = np.random.Generator, np.random.BitGenerator, np.random.SeedSequence
 
 
-def _number(name: str, value: Any, wanted: str) -> Any:
+def _number(name: str, value: Any, wanted: str) -> float:
     if isinstance(value, str | bytes | bool | np.bool_) or value is None:
         raise TypeError(f"{name} must be {wanted}, not {value!r}.")
     if getattr(value, "shape", None) == ():
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be {wanted}, not {type(value).__name__}.")
-    return value
+    return cast(float, value)  # an int stays one, with all its digits
 
 
-def real(name: str, value: Any, most: float = LARGEST) -> float:
+def real(name: str, value: object, most: float = LARGEST) -> float:
     """`value` as a float in 0…most."""
     wanted = f"a finite number from 0 to {most:g}"
-    value = _number(name, value, wanted)
-    if not 0 <= value <= most:
-        raise ValueError(f"{name} must be {wanted}, not {value!r}.")
-    return abs(float(value))  # −0.0 passes the test, and its reciprocal is −∞
+    number = _number(name, value, wanted)
+    if not 0 <= number <= most:
+        raise ValueError(f"{name} must be {wanted}, not {number!r}.")
+    return abs(float(number))  # −0.0 passes the test, and its reciprocal is −∞
 
 
-def whole(name: str, value: Any, least: int) -> int:
+def whole(name: str, value: object, least: int) -> int:
     """`value` as an int. A float such as 1e6 passes if it is whole."""
     wanted = f"a whole number, {least} or more"
-    value = _number(name, value, wanted)
-    if not least <= value < math.inf or value != int(value):
-        raise ValueError(f"{name} must be {wanted}, not {value!r}.")
-    return int(value)
+    number = _number(name, value, wanted)
+    if not least <= number < math.inf or number != int(number):
+        raise ValueError(f"{name} must be {wanted}, not {number!r}.")
+    return int(number)
 
 
-def choice(name: str, value: Any, options: Collection[str]) -> str:
+def choice(name: str, value: object, options: Collection[str]) -> str:
     """`value` as one of `options`, given in any case."""
     if isinstance(value, str) and value.lower() in options:
         return value.lower()
@@ -51,7 +51,7 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     raise error(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}.")
 
 
-def times(t: Any) -> np.ndarray:
+def times(t: ArrayLike) -> np.ndarray:
     """`t` as a new one-dimensional float array, in the order given."""
     wanted = "t must be a time or a flat sequence of times"
     try:
@@ -89,19 +89,19 @@ def _digits(x: np.ndarray, count: int) -> np.ndarray:
     return np.where((places >= 0) & (places <= 22), np.rint(x * scale) / scale, x)
 
 
-def flag(name: str, value: Any) -> bool:
+def flag(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise TypeError(f"{name} must be True or False, not {value!r:.60}.")
     return bool(value)
 
 
-def progress(value: Any) -> bool | None:
+def progress(value: object) -> bool | None:
     if value is not None and not isinstance(value, bool | np.bool_):
         raise TypeError(f"progress must be True, False or None, not {value!r}.")
     return None if value is None else bool(value)
 
 
-def seed(value: Any) -> int:
+def seed(value: object) -> int:
     """The integer that a result records as its seed, and that reproduces it.
 
     It is drawn if there is none. A generator gives a new one at each call, and a SeedSequence

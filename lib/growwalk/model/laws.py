@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import limits
 
@@ -109,7 +110,7 @@ def tabulate(degree: Any, n0: int, n_max: int) -> Laws:
     return _from_function(degree, sizes)
 
 
-def _from_function(degree: Callable[[int], Any], sizes: np.ndarray) -> Laws:
+def _from_function(degree: Callable[[int], ArrayLike], sizes: np.ndarray) -> Laws:
     limits.LAW_VALUES.check(sizes.sum())
     lows, rows, stored = [], [], 0
     for size in sizes.tolist():
@@ -122,7 +123,7 @@ def _from_function(degree: Callable[[int], Any], sizes: np.ndarray) -> Laws:
     return Laws(int(sizes[0]), np.array(lows), count.cumsum() - count, count, np.concatenate(rows))
 
 
-def _evaluate(degree: Callable[[int], Any], size: int) -> np.ndarray:
+def _evaluate(degree: Callable[[int], ArrayLike], size: int) -> np.ndarray:
     try:
         answer = degree(size)
     except Exception as error:

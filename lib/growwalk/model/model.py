@@ -1,7 +1,7 @@
 """What is modelled: a growth rule, the rates and a start."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -67,9 +67,9 @@ class Model:
     p_g: Any  # a float, or a function of N
     n0: int
     start: networks.Network | None
-    walker: Any
+    walker: Hashable
     # The defaults also serve a model that was pickled without these.
-    walkers: int | tuple[Any, ...] | None = None
+    walkers: int | tuple[Hashable, ...] | None = None
     p_b: float = 0.0
     p_d: float = 0.0
 
@@ -80,9 +80,9 @@ class Model:
         p_g: float | Callable[[int], float],
         n0: int | None = None,
         *,
-        start: Any = None,
-        walker: Any = None,
-        walkers: int | Iterable[Any] | None = None,
+        start: object = None,
+        walker: Hashable = None,
+        walkers: int | Iterable[Hashable] | None = None,
         p_b: float = 0.0,
         p_d: float = 0.0,
     ) -> None:
@@ -151,7 +151,7 @@ class Model:
         return hash(tuple((Setup(self).arguments | {"start": None, "p_g": rate}).values()))
 
 
-def _walkers(walkers: Any, start: networks.Network | None, size: int) -> int | tuple[Any, ...]:
+def _walkers(walkers: Any, start: networks.Network | None, size: int) -> int | tuple[Hashable, ...]:
     wanted = "walkers must be a count or a list of starting nodes"
     if isinstance(walkers, str | bytes):
         raise TypeError(f"{wanted}, not {walkers!r}. For that one node write [{walkers!r}].")
@@ -180,8 +180,8 @@ def _walkers(walkers: Any, start: networks.Network | None, size: int) -> int | t
 
 
 def _labels(
-    name: str, nodes: Iterable[Any], start: networks.Network | None, size: int
-) -> tuple[Any, ...]:
+    name: str, nodes: Iterable[Hashable], start: networks.Network | None, size: int
+) -> tuple[Hashable, ...]:
     network = _labelled(start, size)
     return tuple(network.labels[network.index(node, name)] for node in nodes)
 
@@ -195,7 +195,7 @@ def _labelled(start: networks.Network | None, size: int) -> networks.Network:
 class Setup:
     """A model with its defaults filled in: how every method reads one, beside its rates."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Model) -> None:
         if not isinstance(model, Model):
             raise TypeError(
                 f"model must be a Model, such as Model('wing', p_m=1, p_g=1), not {model!r:.60}."

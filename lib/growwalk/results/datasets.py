@@ -38,9 +38,8 @@ def dataset(
     densities: dict[str, np.ndarray],
     lost: np.ndarray,
     axes: tuple[np.ndarray | None, np.ndarray] | None = None,
-    extra: Mapping[str, tuple[Any, np.ndarray]] | None = None,
-    filled: np.ndarray | None = None,
-    **attrs: Any,
+    extra: Mapping[str, tuple[str | tuple[str, ...], np.ndarray]] | None = None,
+    **attrs: object,
 ) -> xr.Dataset:
     """Label arrays over (distinct times, sizes, columns), as in eq. `densities`.
 

@@ -28,7 +28,7 @@ RECORDED = {*NAMED, *LONG, "format"}
 
 
 def model_attributes(
-    arguments: Mapping[str, Any], laws: Laws | None = None, rates: Any = None
+    arguments: Mapping[str, Any], laws: Laws | None = None, rates: np.ndarray | None = None
 ) -> dict[str, Any]:
     """Strings, numbers and flat arrays only: what every netCDF engine stores.
 
@@ -40,7 +40,7 @@ def model_attributes(
     }
     attrs = {"rule": rule if isinstance(rule, str) else "custom"} | attrs
     attrs |= {"version": __version__, "format": 1 if walkers is None else 2}
-    if callable(attrs["p_g"]):
+    if callable(attrs["p_g"]) and rates is not None:
         attrs |= {"p_g": "table", "p_g_values": rates.copy().squeeze()[()], "format": 3}
     if isinstance(rule, Growth):
         if rule.preferential:

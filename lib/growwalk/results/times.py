@@ -19,21 +19,21 @@ _PRINTED = 4  # the digits that xarray shows
 class Times(pd.Index):
     """An index that takes a time which it lacks for the nearest that it has, if that is close."""
 
-    def _nearest(self, times: Any) -> np.ndarray:
+    def _nearest(self, times: np.ndarray) -> np.ndarray:
         held = np.unique(self.values)
         return held[np.searchsorted((held[1:] + held[:-1]) / 2, times)] if held.size else times
 
-    def _held(self, times: Any) -> np.ndarray:
+    def _held(self, times: np.ndarray) -> np.ndarray:
         nearest = self._nearest(times)
         close = np.isclose(times, nearest, CLOSE, 0) & ~np.isin(times, self.values)
         return np.where(close, nearest, times)
 
-    def get_loc(self, key: Any) -> Any:
+    def get_loc(self, key: Hashable) -> int | slice | np.ndarray:
         """One time may be as short as xarray prints it."""
         if isinstance(key, Real) and key not in self:
-            nearest = float(self._nearest(key))
+            nearest = float(self._nearest(np.array(key)))
             printed = [float(f"{nearest:.{digits}g}") for digits in range(_PRINTED, 8)]
-            key = nearest if key in printed else self._held(key).item()
+            key = nearest if key in printed else self._held(np.array(key)).item()
         return super().get_loc(key)
 
     # These two also align results and bound slices, where only rounding error may be ignored.
@@ -42,8 +42,8 @@ class Times(pd.Index):
             target = self._held(np.asarray(target, float))
         return pd.Index(self.values).get_indexer(target, *arguments, **options)
 
-    def get_slice_bound(self, label: Any, side: Any) -> int:
-        return pd.Index(self.values).get_slice_bound(self._held(label).item(), side)
+    def get_slice_bound(self, label: float, side: str) -> int:
+        return pd.Index(self.values).get_slice_bound(self._held(np.array(label)).item(), side)
 
     def __reduce__(self) -> Any:
         return _forgiving, (self.values, self.name)
