@@ -7,9 +7,10 @@ import re
 import shutil
 import subprocess
 import sys
-import sysconfig
+from importlib import metadata
 
 import pytest
+from packaging.requirements import Requirement
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import growwalk as gw
@@ -85,6 +86,12 @@ def test_no_method_reaches_another_even_through_a_shared_file(method, imports):
     assert parts & set(METHODS) == {method}
 
 
+def test_the_model_loads_no_code_for_results_until_it_is_asked_to():
+    for path in (PACKAGE / "model").glob("*.py"):
+        at_the_top = [x for x in ast.parse(path.read_text("utf-8")).body if hasattr(x, "module")]
+        assert "results" not in " ".join(map(ast.unparse, at_the_top)), path
+
+
 def test_no_files_import_one_another_in_a_circle(imports):
     graphlib.TopologicalSorter(imports).prepare()
     # The imports are found well enough that one in the wrong direction would close a circle.
@@ -111,7 +118,8 @@ def test_calls_that_overlap_leave_blas_as_they_found_it():
 def source(tmp_path_factory):
     """The files that git would keep, as a repository of their own."""
     copy = tmp_path_factory.mktemp("source")
-    shutil.copytree(ROOT / "lib", copy / "lib")
+    for name in "lib", "binder":
+        shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in "pyproject.toml", "README.md", "LICENSE", ".gitignore":
         shutil.copy(ROOT / name, copy)
     identity = "-c", "user.name=test", "-c", "user.email=test@example.invalid"
@@ -120,33 +128,45 @@ def source(tmp_path_factory):
     return copy
 
 
+def only_dependencies(site, folder):
+    """Link into `folder` the installed packages that the one in `site` requires, at any depth."""
+    (ours,) = metadata.distributions(path=[str(site)])
+    waiting, seen = [ours], set()
+    while waiting:
+        for required in map(Requirement, waiting.pop().requires or []):
+            wanted = not required.marker or required.marker.evaluate({"extra": ""})
+            if wanted and required.name not in seen:
+                seen.add(required.name)
+                waiting.append(found := metadata.distribution(required.name))
+                assert required.specifier.contains(found.version, prereleases=True), required
+                for top in {file.parts[0] for file in found.files} - {"..", "__pycache__"}:
+                    if not (folder / top).exists():
+                        (folder / top).symlink_to(found.locate_file(top))
+
+
 @pytest.mark.slow
-def test_the_wheel_installs_with_only_its_own_dependencies_and_runs_the_readme(source, tmp_path):
-    run(sys.executable, "-m", "build", "--outdir", tmp_path, source)
-    run(sys.executable, "-m", "venv", tmp_path / "env")
-    python = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin") / "python"
-    run(python, "-m", "pip", "install", "--no-compile", *tmp_path.glob("*.whl"))
-    output = run(
-        python, "-c", EXAMPLE + "\nprint(gw.__file__); sim.to_netcdf('x.nc')", cwd=tmp_path
+def test_an_install_runs_the_readme_on_its_own_dependencies_and_with_nothing_writable(
+    source, tmp_path
+):
+    run(sys.executable, "-m", "build", "--outdir", tmp_path, source)  # by way of the sdist
+    site, from_git, needed = (tmp_path / name for name in ("site", "git", "needed"))
+    for target, origin in (site, *tmp_path.glob("*.whl")), (from_git, f"git+{source.as_uri()}"):
+        options = "--no-deps", "--no-compile", "--target", target
+        run(sys.executable, "-m", "pip", "install", *options, origin)
+        assert (target / "growwalk" / "figures" / "playback.js").exists()
+    assert (
+        len([*site.rglob("*.py")])
+        == len([*from_git.rglob("*.py")])
+        == len([*PACKAGE.rglob("*.py")])
     )
-    assert float(output.split()[0]) < 0.03
-    assert str(tmp_path.resolve()) in output
-
-
-@pytest.mark.slow
-def test_a_git_install_runs_the_readme_even_where_nothing_is_writable(source, tmp_path):
-    site = tmp_path / "site"
-    options = "--no-deps", "--no-compile", "--target", site
-    run(sys.executable, "-m", "pip", "install", *options, f"git+{source.as_uri()}")
-    assert (site / "growwalk" / "figures" / "playback.js").exists()
+    needed.mkdir()
+    only_dependencies(site, needed)
     # Permissions do not bind root, so each place for a cache is blocked by a file instead.
-    blocked = site / "growwalk" / "simulation" / "__pycache__"
-    blocked.touch()
+    for folder in {path.parent for path in site.rglob("*.py")}:
+        (blocked := folder / "__pycache__").touch()
     homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
-    paths = os.pathsep.join([str(site), sysconfig.get_path("purelib")])
-    code = EXAMPLE + "\nprint(gw.__file__)"
-    output = run(
-        sys.executable, "-c", code, cwd=tmp_path, env=os.environ | homes | {"PYTHONPATH": paths}
-    )
+    paths = {"PYTHONPATH": os.pathsep.join(map(str, [site, needed]))}
+    code = EXAMPLE + "\nprint(gw.__file__); sim.to_netcdf('x.nc')"
+    output = run(sys.executable, "-S", "-c", code, cwd=tmp_path, env=os.environ | homes | paths)
     assert float(output.split()[0]) < 0.03
-    assert str(site) in output
+    assert str(site) in output and not (needed / "matplotlib").exists()

@@ -1,16 +1,13 @@
 """A notebook downloaded from an earlier release of the book still finds its drawings."""
 
-import importlib
+import functools
 import inspect
-import io
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from PIL import Image
 
 import growwalk as gw
 from growwalk import figures
@@ -35,6 +32,7 @@ RELEASED = {
     "local_clocks": "",
     "long_run_degrees": "shares limit mean samples",
     "networks": "graphs n0",
+    "noise": "simulated",
     "paper_panels": "*runs lowest=",
     "paper_views": "simulated solved lowest= prefix=",
     "player": "histories alt choices= first= seconds= autoplay=",
@@ -60,34 +58,42 @@ def test_a_released_drawing_takes_the_arguments_that_it_took(name):
     signature.bind(*(word for word in old if "=" not in word and "*" not in word))
 
 
-def test_no_two_modules_have_a_drawing_of_one_name():
-    found = {}
-    for path in sorted(Path(figures.__file__).parent.glob("[a-z]*.py")):
-        module = importlib.import_module(f"growwalk.figures.{path.stem}")
-        for name, function in inspect.getmembers(module, inspect.isfunction):
-            if function.__module__ == module.__name__ and not name.startswith("_"):
-                assert found.setdefault(name, path.stem) == path.stem
-                assert getattr(figures, name) is function
-    with pytest.raises(AttributeError, match="no_such_drawing"):
-        figures.no_such_drawing  # noqa: B018
+def test_the_modules_that_released_notebooks_import_hold_their_drawings():
+    from growwalk.figures.crowds import crowd_curves, crowd_networks, populations
+    from growwalk.figures.pair import sorts
+
+    from growwalk.figures import Control, exact_sketches, growth, remembered
+
+    assert (crowd_networks, populations) == (figures.crowd_networks, figures.populations)
+    assert exact_sketches.local_clocks is figures.local_clocks
+    drawings = growth.built_and_seen, growth.sizes_and_ranks, growth.spreading, sorts, crowd_curves
+    assert all(map(callable, [*drawings, exact_sketches.ringing_clock, Control, remembered]))
 
 
-def over(**axes):
-    """Values between 0 and 1 that differ from cell to cell."""
-    shape = [len(axis) for axis in axes.values()]
-    return xr.DataArray(np.linspace(0.9, 0.1, np.prod(shape)).reshape(shape), list(axes.items()))
+def test_a_helper_is_not_offered_as_a_drawing():
+    assert [name for name in ("degree_panel", "panels", "literal") if hasattr(figures, name)] == []
 
 
-@pytest.fixture(scope="module")
-def calls():
-    """Arguments of the kinds that the released chapters pass, for the drawings of one chapter."""
-    t, model, crowd = (
-        np.linspace(0, 1, 5),
-        gw.Model("wing", 1, 1),
-        gw.Model("wing", 1, 1, walkers=2),
-    )
+def test_the_first_releases_noise_is_the_floor_of_a_distance():
+    model = gw.Model("wing", 1, 1)
+    simulated = gw.simulate(model, [1, 2], 500, 1)
+    floor = gw.distance(simulated, gw.exact(model, [1, 2]), noise=True)
+    assert figures.noise(simulated).values == pytest.approx(floor.values)
+
+
+@functools.cache
+def calls(scale):
+    """Arguments of the kinds that the released chapters pass. `scale` changes every number."""
+    t, model = np.linspace(0, 1, 5), gw.Model("wing", scale, scale)
+    crowd = gw.Model("wing", scale, scale, walkers=2, p_b=scale)
     simulated, solved = gw.simulate(model, t, 100, 1), gw.solve(model, t, "paper")
     exact = gw.exact(model, t)
+
+    def over(**axes):
+        shape = [len(axis) for axis in axes.values()]
+        values = np.linspace(0.9, 0.1, np.prod(shape)).reshape(shape) ** scale
+        return xr.DataArray(values, list(axes.items()))
+
     k, ratio, p_m = over(k=[1, 2, 3]), over(ratio=[1, 2]), over(p_m=[0.1, 1])
     seeds, node = over(p_m=[0.1, 1], seed=[1, 2, 3]), over(node=[0, 1])
     errors = over(closure=["paper", "stationary", "pair", "refined", "noise"], t=t)
@@ -99,20 +105,40 @@ def calls():
         "crowd_networks": ({"a": ({"b": k}, {1: k}), "c": ({"b": k}, {"RNG": k})},),
         "degree_and_leaves": (simulated, solved),
         "degree_laws": ({"a": (np.exp, {"b": k}), "c": (np.exp, {"b": k, "d": k})},),
-        "distances": (pd.DataFrame(np.arange(63.0).reshape(21, 3)), 0.1),
+        "distances": (pd.DataFrame(np.arange(63.0).reshape(21, 3) ** scale), 0.1),
         "gap_closed": (simulated, solved, exact),
-        "growth_steps": ({"a": nx.path_graph(6), "b": nx.cycle_graph(6)}, 3),
-        "link_sketch": (),
-        "local_clocks": (),
+        "growth_steps": ({"a": nx.path_graph(5 + scale), "b": nx.cycle_graph(5 + scale)}, 3),
         "long_run_degrees": ({1: k}, lambda k: 1 / k, 10 * p_m, 10 * seeds),
         "populations": (gw.simulate(crowd, t, 100, 1), gw.solve(crowd, t, "stationary")),
         "profiles": ({"a": (node, node)}, "probability", 0.1),
         "speeds": (p_m, seeds, p_m),
-        "walker_path": (),
     }
 
 
-def test_a_released_drawing_draws_what_the_released_chapters_give_it(calls):
-    for name, arguments in calls.items():
-        picture = Image.open(io.BytesIO(getattr(figures, name)(*arguments).png(40)))
-        assert picture.convert("L").getextrema()[0] < 200, name
+SKETCHES = ["link_sketch", "local_clocks", "walker_path"]
+OF_DATA = (
+    "against_exact closure_errors crowd_at_rest crowd_fates crowd_networks degree_and_leaves "
+    "degree_laws distances gap_closed growth_steps long_run_degrees populations profiles speeds"
+)
+
+
+@pytest.mark.parametrize("name", OF_DATA.split())
+def test_every_panel_of_a_released_drawing_follows_its_data(name):
+    def marks(ax):
+        lines = [line.get_xydata() for line in ax.lines]
+        return np.concatenate([*lines, *(dots.get_offsets() for dots in ax.collections)])
+
+    one, other = (getattr(figures, name)(*calls(scale)[name]) for scale in (1, 2))
+    assert one.png(20).startswith(b"\x89PNG")
+    for ours, theirs in zip(one.axes, other.axes, strict=True):
+        assert not np.array_equal(marks(ours), marks(theirs), equal_nan=True)
+
+
+@pytest.mark.parametrize("name", SKETCHES)
+def test_a_released_sketch_has_its_labels_on_the_page(name):
+    drawing = getattr(figures, name)()
+    drawing.png(40)
+    labels = [text for ax in drawing.axes for text in ax.texts if text.get_text()]
+    assert len(labels) >= 5
+    for label in labels:
+        assert drawing.bbox.padded(2).count_contains(label.get_window_extent().corners()) == 4
