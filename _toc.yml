@@ -19,6 +19,7 @@ parts:
     chapters:
       - file: chapters/exact
       - file: chapters/pair
+      - file: chapters/place
       - file: chapters/crowds
       - file: chapters/growth
       - file: chapters/your-network
