@@ -154,6 +154,7 @@ def test_an_install_runs_the_readme_on_its_own_dependencies_and_with_nothing_wri
         options = "--no-deps", "--no-compile", "--target", target
         run(sys.executable, "-m", "pip", "install", *options, origin)
         assert (target / "growwalk" / "figures" / "playback.js").exists()
+        assert (target / "share/jupyter/labextensions/growwalk/refresh.js").exists()
     assert (
         len([*site.rglob("*.py")])
         == len([*from_git.rglob("*.py")])

@@ -85,7 +85,7 @@ def test_the_first_releases_noise_is_the_floor_of_a_distance():
 def calls(scale):
     """Arguments of the kinds that the released chapters pass. `scale` changes every number."""
     t, model = np.linspace(0, 1, 5), gw.Model("wing", scale, scale)
-    crowd = gw.Model("wing", scale, scale, walkers=2, p_b=scale)
+    crowd = gw.Model("wing", scale, scale, walkers=2, p_b=scale, p_d=scale)
     simulated, solved = gw.simulate(model, t, 100, 1), gw.solve(model, t, "paper")
     exact = gw.exact(model, t)
 

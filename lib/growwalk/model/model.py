@@ -181,7 +181,7 @@ def _walkers(walkers: Any, start: networks.Network | None, size: int) -> int | t
 
 def _labels(
     name: str, nodes: Iterable[Hashable], start: networks.Network | None, size: int
-) -> tuple[Hashable, ...]:
+) -> tuple[int | str, ...]:
     network = _labelled(start, size)
     return tuple(network.labels[network.index(node, name)] for node in nodes)
 
