@@ -40,7 +40,7 @@ document.addEventListener("DOMContentLoaded", () => {
     const href = `${document.documentElement.dataset.content_root}chapters/index.html#run-it-live`;
     const stored = count > 1 ? `A precomputed grid of ${count} pictures` : "A precomputed picture";
     const link = make("a", { href }, "run this chapter live");
-    return make("p", {}, stored, ...values, ". For any other values, ", link, ".");
+    return make("p", {}, stored, ...values, ". For other values, ", link, ".");
   };
 
   for (const box of document.querySelectorAll(".explorer")) {

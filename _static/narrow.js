@@ -119,15 +119,22 @@
     box.before(make("p", "scroll-cue"));
     box.tabIndex = 0;
   };
+  // Otherwise a line could begin with the comma that follows a formula.
+  const takeStop = (formula) => {
+    const stop = formula.nextSibling?.data?.match(/^[,.;:?)]+/)?.[0];
+    if (!stop) return;
+    formula.nextSibling.deleteData(0, stop.length);
+    formula.append(make("span", "stop", stop));
+  };
   // A formula in a sentence breaks too, if it is wider than a line.
   const fitInline = (formula) => {
-    const line = formula.closest("p, li, dd, div").getBoundingClientRect();
-    const sticksOut = (part) => part.getBoundingClientRect().right > line.right + 1;
-    const math = formula.querySelector("mjx-math");
     formula.classList.remove("long");
-    if (!math || !line.width || !sticksOut(math)) return;
+    const [math, stop] = ["mjx-math", ".stop"].map((part) => formula.querySelector(part));
+    if (!math || math.offsetWidth + (stop?.offsetWidth ?? 0) <= formula.offsetWidth + 2) return;
     formula.classList.add("long");
-    math.before(broken(math));
+    const copy = broken(math);
+    if (stop) [...copy.querySelectorAll(".unbroken")].at(-1).append(stop.cloneNode(true));
+    math.before(copy);
   };
   const fit = () => {
     for (const old of document.querySelectorAll(".scroll-cue, mjx-math.broken")) old.remove();
@@ -155,6 +162,7 @@
   window.addEventListener("load", async () => {
     await window.MathJax?.startup?.promise;
     await document.fonts.ready;
+    document.querySelectorAll("span.math").forEach(takeStop);
     fit();
     let width = innerWidth;
     window.addEventListener("resize", () => width !== (width = innerWidth) && fit());

@@ -42,7 +42,7 @@ CLIPPED = """[...document.querySelectorAll("article mjx-math")].filter(math => {
     const right = Math.max(...[...math.querySelectorAll("mjx-mi, mjx-mn, mjx-mo")].map(edge));
     for (let box = math.closest(".math"); box; box = box.parentElement) {
         if (box.matches(".scroll-cue + :not(.math)")) return false;
-        if (box.matches("p, li, div, article") && right > edge(box) + 2) return true;
+        if (box.matches(".math, p, li, div, article") && right > edge(box) + 2) return true;
     }
 }).map(math => math.parentElement.textContent)"""
 OUTSIDE_CARD = """[...document.querySelectorAll(".stacked span")].filter(panel => {
@@ -71,7 +71,7 @@ def visit(built, browser):
         def visit(name, scheme="light"):
             page = context.new_page()
             page.emulate_media(color_scheme=scheme)
-            page.goto((HTML / name).as_uri())
+            page.goto(f"{HTML.as_uri()}/{name}")
             page.evaluate(SETTLE)
             return page
 

@@ -30,7 +30,8 @@ LONG = HEADER + "".join(
 )
 CHOICES = f"""{HEADER}# Choices
 
-See [`model/rules.py`](../lib/growwalk/model/rules.py#Growth) and [a label](filled.md#label).
+See [`model/rules.py`](../lib/growwalk/model/rules.py#Growth) and [a label](filled.md#label).<!-- with Binder: Press
+<a href="x">this</a>. --> Or [](bare.md).
 
 ```{{code-cell}} ipython3
 import pathlib, time
@@ -154,6 +155,7 @@ def test_the_numbers_in_the_prose_follow_each_cell_and_give_way_to_names_after_a
 
 def test_controls_and_the_player_take_the_keyboard_and_links_open_their_files(lab, browser):
     page, wait = run_all(opened("choices", lab, browser)), lab[2] / "wait"
+    expect(page.locator(".myst p")).to_have_text("See model/rules.py and a label. Or bare.md.")
     assert_the_quick_picture_comes_first(page, wait)
     assert_a_slider_takes_any_value(page)
     if shot := os.environ.get("GROWWALK_SCREENSHOT"):
