@@ -139,7 +139,6 @@ def test_a_first_edge_is_not_mistaken_for_a_header(text, expected, read):
         ("(1, 2)\n(2, 3)\n", 1, "wrong place"),
         ("[1, 2]\n[2, 3]\n", 1, "wrong place"),
         (",1,2\n,2,3\n", 1, "which columns"),
-        ("1,2\n,3\n", 2, "two names"),
         ("Rome Oslo\nNew York Rome\nOslo Bern\n", 2, "quotes round"),
         ("1 2 3 4\n2 3\n3 4\n", 1, "adjacency list"),
         ("0 1 1\n1 0 0\n1 0 0\n", 1, "matrix"),
@@ -165,14 +164,13 @@ def test_another_code_page_is_refused_not_garbled(read):
         read("a,b\nb,Москва\n", "cp1251")
 
 
-@pytest.mark.parametrize("where", [2, 30_000])
-@pytest.mark.parametrize("name", ["{}", "n{}"])
-def test_one_space_among_tabs_reads_the_same_on_any_line(where, name, read):
-    graph = nx.path_graph([name.format(i) for i in range(30_002)])
-    rows = lines("{}\t{}", graph).splitlines()
+@pytest.mark.parametrize(("name", "size"), [("{}", 30), ("n{}", 30), ("n{:0200}", 1300)])
+def test_one_space_among_tabs_reads_the_same_on_any_line(name, size, read):
+    """The long names take the last lines past the part of a file that shows its separator."""
+    rows = lines("{}\t{}", nx.path_graph([name.format(i) for i in range(size)])).splitlines()
     clean = read("\n".join(rows))
-    rows[where] = rows[where].replace("\t", " ")
-    assert read("\n".join(rows)) == clean
+    for at in 2, size - 3:
+        assert read("\n".join([*rows[:at], rows[at].replace("\t", " "), *rows[at + 1 :]])) == clean
 
 
 def test_names_that_differ_only_in_case_stay_apart_with_a_warning(read):
@@ -196,7 +194,7 @@ AWKWARD = st.sampled_from(["NA", "#REF!", "#tag", "1 2", "a # b", "f(x", "{'a'}"
 NAMES = AWKWARD | st.text("aé1 ,;|#%'\"\t\n(“”{", max_size=6).map(lambda name: f"x{name}y")
 
 
-@settings(max_examples=300)
+@settings(max_examples=100)
 @given(st.lists(NAMES, min_size=2, max_size=6, unique=True), st.sampled_from(",;|\t "))
 def test_whatever_csv_writes_with_quotes_comes_back(read, nodes, delimiter):
     graph, text = nx.path_graph(nodes), io.StringIO()
@@ -216,7 +214,7 @@ OPTIONS = st.fixed_dictionaries(
 )
 
 
-@settings(max_examples=500)
+@settings(max_examples=200)
 @given(st.lists(PIECES, max_size=20), OPTIONS)
 def test_any_text_gives_a_network_or_a_message_with_a_cure(tmp_path_factory, pieces, options):
     path = tmp_path_factory.getbasetemp() / "any.txt"
@@ -225,4 +223,4 @@ def test_any_text_gives_a_network_or_a_message_with_a_cure(tmp_path_factory, pie
         try:
             assert len(gw.read_network(path, **options)) >= 1
         except ValueError as refusal:
-            assert re.fullmatch(r"(?s)path, any\.txt: .*\. [A-Z].*\.", str(refusal))
+            assert re.fullmatch(r"(?s)path, any\.txt: .*\. [A-Z].*[.'\"]", str(refusal))

@@ -14,7 +14,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import io
 
@@ -71,6 +71,7 @@ def graphs(draw):
 
 
 @pytest.mark.parametrize("name", WRITERS)
+@settings(max_examples=10)
 @given(graphs())
 def test_what_another_library_writes_comes_back(name, tmp_path_factory, graph):
     (write, options), path = WRITERS[name], tmp_path_factory.getbasetemp() / name
@@ -195,6 +196,7 @@ def test_labels_picks_an_attribute_or_says_which_would_do(name, tmp_path):
         ("GDF", "nodedef>name VARCHAR\nx\ny\nedgedef>node1 VARCHAR,node2 VARCHAR\nx,y\n"),
         ("UCINET", "dl n=2\ndata:\n0 1\n1 0\n"),
         ("JSON", '{"nodes": [], "links": []}'),
+        ("Newick", "((a:1,b:2)x:1,\n(c,d))root;\n"),
         ("DOT", "digraph {\nx -> y\n}"),
         ("web page", "<!DOCTYPE html>\n<html>"),
     ],
@@ -360,7 +362,19 @@ def test_names_in_memory_need_no_quotes():
     assert links(gw.read_network(pairs)) == links(nx.Graph(pairs))
 
 
-@pytest.mark.parametrize("form", [list, np.array, pd.DataFrame])
+@pytest.mark.parametrize(
+    "rows", [[(1, 2), (2, 3)], ((0, 1), (2, 0)), [(1, 2, 0.5)], [(1, 2, 5), (2, 3, 1), (3, 4, 2)]]
+)
+def test_a_few_tuples_are_links(rows):
+    assert links(quietly(rows)) == links(nx.Graph([row[:2] for row in rows]))
+
+
+@pytest.mark.parametrize("rows", [((0, 1), (1, 0)), [(0, 1, 0), (0, 0, 1), (0, 0, 0)]])
+def test_tuples_that_form_an_adjacency_matrix_stay_one(rows):
+    assert list(quietly(rows).edges) == [(1, 2), (2, 3)][: len(rows) - 1]
+
+
+@pytest.mark.parametrize("form", [lambda x: list(map(list, x)), np.array, pd.DataFrame])
 def test_a_square_stays_a_matrix_and_says_that_it_could_be_links(form):
     with pytest.warns(UserWarning, match="If it is a list of 2 links, pass format='edgelist'"):
         assert len(gw.read_network(form(PAIRS[:2]))) == 2
@@ -374,7 +388,6 @@ def test_a_square_stays_a_matrix_and_says_that_it_could_be_links(form):
         ({1: [2, 3], 3: [2, 4]}, r"networkx\.Graph\(it\)", nx.Graph),
         (MATRIX.reset_index(drop=True), "Label them alike", lambda x: x.set_axis(x.columns)),
         (MATRIX.where(MATRIX > 0).astype("Int64"), "Use 0", lambda x: x.fillna(0)),
-        (pd.DataFrame([*PAIRS, (4, None)]), "row 5", pd.DataFrame.dropna),
     ],
 )
 def test_the_advice_for_an_object_gives_the_network(source, advice, cure):

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import growwalk as gw
-from reading import cured, links, quietly
+from reading import chosen, cured, links, quietly
 
 CLUB = nx.Graph(nx.karate_club_graph().edges)
 FAMILIES = nx.florentine_families_graph()
@@ -97,17 +97,17 @@ def test_from_and_to_that_hold_times_are_no_ends(time, ends, first, graph, file)
     assert links(quietly(path)) == links(graph)
 
 
-def test_a_header_that_the_data_deny_is_refused_with_the_right_columns(file):
+def test_a_header_that_the_data_deny_is_refused(file):
     edges = list(enumerate(FAMILIES.edges))
     ages = [("a", "b", "from", "to"), *((u, v, 20 + i % 5, 30 + i % 7) for i, (u, v) in edges)]
     clerks = [("name1", "name2", "a", "b"), *((f"x{i}", f"y{i}", u, v) for i, (u, v) in edges)]
     for rows in ages, clerks:
-        assert links(cured(file("a.csv", rows))) == links(FAMILIES)
+        assert links(chosen(file("a.csv", rows), ("a", "b"))) == links(FAMILIES)
 
 
 def test_numbered_names_are_no_ends_if_a_third_column_has_the_same_nodes(file):
     rows = [(u, 12, v, w) for u, v, w, *_ in neighbours(LOWER)]
-    with pytest.raises(ValueError, match=r"nodes in the columns \(0, 2, 3\)"):
+    with pytest.raises(ValueError, match="which columns are the ends"):
         gw.read_network(file("a.csv", [("pupil", "age", "name1", "name2"), *rows]))
     rows = [(u, f"de {u}", v) for u, v in LOWER.edges]
     assert links(quietly(file("a.csv", [("name1", "name2", "friend"), *rows]))) == links(LOWER)

@@ -1,13 +1,16 @@
 """A small file never takes much memory, whatever it claims or expands to."""
 
 import contextlib
+import gzip
 import io
+import itertools
 import struct
 import tracemalloc
 import zipfile
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from scipy.io import savemat
 
@@ -92,9 +95,9 @@ def test_a_matlab_file_is_measured_unpacked(tmp_path):
 
 
 def test_the_blank_cells_of_a_matrix_take_no_room(file):
-    names = [f"n{i}" for i in range(5000)]
+    names = [f"n{i}" for i in range(2000)]
     path = file("a.csv", [["", *names], *([name, 1] for name in names)])
-    with within(20 * MB), pytest.warns(UserWarning, match="5000 nodes and 4999 links"):
+    with within(4 * MB), pytest.warns(UserWarning, match="2000 nodes and 1999 links"):
         gw.read_network(path)
 
 
@@ -105,3 +108,56 @@ def test_too_many_lines_or_nodes_are_refused_with_a_cure_that_a_file_has(text, f
     with pytest.raises(ValueError, match=r"the limit is 100\. Use a part of the network"):
         gw.read_network(file("a.txt", text))
     assert quietly(file("a.txt", text.replace("101", "100")[:200])).number_of_edges() == 1
+
+
+def as_text(top, line, name="a.txt", pack=bytes):
+    def write(pairs, folder):
+        text = top + "".join(
+            line.format(u, v, i=1_600_000_000 + i) for i, (u, v) in enumerate(pairs)
+        )
+        (folder / name).write_bytes(pack(text.encode()))
+        return folder / name
+
+    return write
+
+
+def as_lists(line, name):
+    def write(pairs, folder):
+        groups = itertools.groupby(sorted(pairs), lambda pair: pair[0])
+        rows = (line.format(u, " ".join(str(v) for _, v in group)) for u, group in groups)
+        (folder / name).write_text("".join(rows))
+        return folder / name
+
+    return write
+
+
+LARGE = {
+    "commas": as_text("source, target\n", "{}, {}\r\n"),
+    "aligned": as_text("# a comment\n", "{:>5} \t{:>5}\n"),
+    "quoted": as_text("time,from,to\n", '{i},"Lee, {}","Lee, {}"\n'),
+    "packed": as_text("", "{}\t{}\n", "a.gz", gzip.compress),
+    "pajek": as_text("*Vertices 100\n*Arcs\n", "{} {} 1\n"),
+    "adjlist": as_lists("{} {}\n", "a.adjlist"),
+    "sif": as_lists("{} pp {}\n", "a.sif"),
+    "list": lambda pairs, _: pairs,
+    "frame": lambda pairs, _: pd.DataFrame(pairs, columns=["from", "to"]).map("n{}".format),
+}
+
+
+@pytest.mark.parametrize("form", LARGE)
+def test_links_are_counted_before_they_are_read_and_each_only_once(form, tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "START_EDGES", limits.START_EDGES._replace(most=2000))
+    pairs = list(itertools.combinations(range(1, 101), 2))
+    both_ways = pairs[:2000] + [(v, u) for u, v in pairs[:2000]]
+    assert quietly(LARGE[form](both_ways, tmp_path)).number_of_edges() == 2000
+    monkeypatch.setattr("growwalk.networks.sources.from_edges", None)  # the last check of all
+    with pytest.raises(ValueError, match=r"links in the start; the limit is 2e\+03"):
+        gw.read_network(LARGE[form](pairs, tmp_path))
+
+
+def test_refusing_a_long_table_takes_a_few_times_its_size(file, monkeypatch):
+    monkeypatch.setattr(limits, "FILE_BYTES", limits.FILE_BYTES._replace(most=6 * MB))
+    monkeypatch.setattr(limits, "START_EDGES", limits.START_EDGES._replace(most=200_000))
+    path = file("a.csv", "".join(f"{10**6 + i},{2 * 10**6 + i}\n" for i in range(250_000)))
+    with within(8 * path.stat().st_size), pytest.raises(ValueError, match="links in the start"):
+        gw.read_network(path)

@@ -63,7 +63,7 @@ def refuse_entities(xml: bytes) -> None:
         raise ValueError("its XML defines entities. Write them out, and remove the DOCTYPE.")
 
 
-def sheet(parts: dict[str, bytes]) -> list[tuple[Any, ...]]:
+def sheet(parts: dict[str, bytes]) -> list[tuple[object, ...]]:
     """The rows of a workbook's one sheet that has more than a column."""
     import openpyxl
 
@@ -72,7 +72,7 @@ def sheet(parts: dict[str, bytes]) -> list[tuple[Any, ...]]:
             refuse_entities(part.replace(b"\0", b""))  # also in UTF-16
             # A cell with only a style would pad its row out to that column.
             archive.writestr(name, re.sub(rb'<c(?=[^<>]* r=")[^<>]*(/>|></c>)', b"", part))
-    pages: dict[str, list[Any]] = {}
+    pages: dict[str, list[tuple[object, ...]]] = {}
     size = 0
     try:
         with warnings.catch_warnings(action="ignore"):  # they are about styles and extensions
@@ -94,7 +94,7 @@ def sheet(parts: dict[str, bytes]) -> list[tuple[Any, ...]]:
     return pages[used[0]] if used else []
 
 
-def array(data: bytes) -> Any:
+def array(data: bytes) -> object:
     """What a NumPy file holds, or the one square matrix in a MATLAB file."""
     from scipy.io import loadmat, whosmat
 
@@ -123,6 +123,8 @@ def array(data: bytes) -> Any:
 
 def plain(text: str) -> str:
     """With one spelling of the accents, spaces and digits that look the same."""
+    if text.isascii():
+        return text
     text = re.sub("[０-９]", lambda digit: str(int(digit[0])), text.replace("\xa0", " "))
     return unicodedata.normalize("NFC", text)
 

@@ -1,54 +1,120 @@
 """Rows as links: the two ends of one link in each row, or a node and all its neighbours."""
 
 import re
-from typing import Any
+from typing import NamedTuple
+
+import numpy as np
 
 from . import ends, headers
-from .links import MISSING, Links, is_weight, named, numeric
-from .table import Row, Rows
+from .links import MISSING, Ends, Links, Options, is_weight, named, numeric
+from .table import Row, Rows, column
 
 _ZERO = re.compile(r"(?i)-?0+([.,]0*)?(e\+00)?|false|no")
 _WEIGHT = re.compile(r"(?i)-?[.,\d]+(e[-+]?\d+)?|true|false|yes|no|\{.*'weight'.*")
+_ROUNDED = re.compile(r"(?i)\d(\.\d+)?e\+(1[6-9]|2\d)")  # as a blank makes floats of long integers
 _NAMES = {"Nan", "NAN", "Na", "Nil", "NIL", "Inf", "INF"}  # likelier a person, a metal or a code
 
 
-def read(table: Rows, columns: Any, header: bool | None) -> Links:
-    heading, rows, above = headers.split(table, columns, header)
-    found = pairs(table, heading, rows, columns)
-    return found._replace(dropped=(*found.dropped, *above))
+class Listing(NamedTuple):
+    """A table with a link in each row, and the two columns that are its ends."""
+
+    table: Rows
+    heading: Row
+    rows: list[Row]
+    pair: Ends
+    dropped: list[str]
 
 
-def pairs(table: Rows, heading: Row, rows: list[Row], columns: Any) -> Links:
-    """A link for each row, between the two `columns` or those that are found to be its ends."""
-    if not columns and _are_lists(heading, rows):
-        cure = "If it is, pass format='adjlist' to read_network. If not, put quotes round a name "
-        cure += "that was split, or give the columns of the ends."
-        raise table.error(max(rows, key=len), f"could be part of an adjacency list. {cure}")
-    if len(shortest := min(rows, key=len)) < 2:
-        cure = "Mend or remove it, or pass format='adjlist' if it is a node with no neighbours."
-        cure = "Mend or remove it." if heading or max(rows, key=len)[2:] else cure
-        raise table.error(shortest, f"does not hold two names. {cure}")
-    pair = columns or ends.find(table, heading, rows)
-    a, b = (heading.index(column) if column in heading else column for column in pair)
-    if isinstance(a, str) or isinstance(b, str) or a == b:
-        raise ValueError(f"columns={columns} are not two of {list(heading)}. Number them, from 0.")
-    width = max(len(shortest), len(heading))
+def listing(table: Rows, options: Options) -> Listing:
+    """Set the heading apart from the rows, and find the ends."""
+    heading, rows, dropped = table.heading or (), table.rows, list[str]()
+    if table.heading is None:
+        heading, rows, dropped = headers.split(table, options)
+    asked = [("time", options.time), ("by", options.by)]
+    asked[:0] = [("columns", c) for c in options.columns or ()]
+    taken = [ends.position(heading, rows, name, c) for name, c in asked if c is not None]
+    if not taken and _are_lists(heading, rows):
+        cause = "could be part of an adjacency list. If it is, pass format='adjlist' to "
+        cause += "read_network. If a name was split, put quotes round it."
+        raise ends.unsure(table, heading, rows, cause, max(rows, key=len))
+    if len(set(taken)) < len(taken):
+        raise ValueError("one column is named twice, in columns, time or by. Name different ones.")
+    a, b = taken[:2] if options.columns else ends.find(table, heading, rows, taken)
+    listed = Listing(table, heading, rows, (a, b), dropped)
+    if len(set(map(len, rows))) > 1 or len(rows[0]) <= max(a, b):
+        _check_widths(listed, chosen=bool(options.columns))
+    return listed
+
+
+def _check_widths(listed: Listing, chosen: bool) -> None:
+    """A short row has a blank end, if a separator or the title of a parent shows that it has."""
+    table, heading, rows, pair, _ = listed
+    last, widest, tree = max(pair), max(rows, key=len), ends.names_parent(heading, pair[1])
+    width = max(min((len(row) for row in rows if row[last:]), default=0), len(heading), 2)
     for row in rows:
-        if len(row) <= max(a, b) or not (row[a] and row[b]):
-            raise table.error(row, f"does not hold two names in columns {a} and {b}. Mend it.")
+        if not row[last:] and (table.spaced or row in table.unparted) and not (tree and last == 1):
+            cure = "Mend or remove it, or pass format='adjlist' if it is a node with no neighbours."
+            cure = "Mend or remove it." if heading or widest[2:] else cure
+            raise table.error(row, f"does not hold two names. {cure}")
         # One more field may be a weight.
-        if row[width:] and not columns and (row[width + 1 :] or b > 1 or not numeric(row[-1:])):
-            cure = f"Put quotes round a split name, or pass columns={a, b} to ignore the rest."
-            raise table.error(row, f"has more fields than other lines. {cure}")
-    found = _checked(table, [name for row in rows for name in (row[a], row[b])], [])
+        if row[width:] and not chosen and (row[width + 1 :] or last > 1 or not numeric(row[-1:])):
+            cause = "has more fields than other lines. Put quotes round a name that was split."
+            raise ends.unsure(table, heading, rows, cause, row)
+        # White space hides a blank end, and the next field then takes its place.
+        if table.spaced and last < len(row) < len(widest):
+            kinds = [_kind(x) for x in (row[last], widest[last + 1], widest[last])]
+            if (tree and row is rows[0] and rows[1][len(row) :]) or kinds[0] == kinds[1] != kinds[
+                2
+            ]:
+                raise table.error(row, "may lack an end. Part the fields by commas or by tabs.")
+
+
+def _kind(field: str) -> tuple[bool, bool]:
+    return numeric([field]), bool(ends.NO_NAME.fullmatch(field))
+
+
+def pairs(listed: Listing) -> Links:
+    """The ends of every row, in order. A blank one is −1."""
+    table, heading, rows, (a, b), dropped = listed
+    names, nodes, partners = [""] * (2 * len(rows)), column(rows, a), column(rows, b)
+    if ends.names_parent(heading, b):  # that of a root may be marked as missing
+        marks = {*filter(MISSING.fullmatch, partners)} - _NAMES
+        marks = {x for x in marks if table.heading or x not in table.quoted}.union(["-1"]) - {
+            *nodes
+        }
+        partners = ["" if x in marks else x for x in partners]
+    if not any(nodes) or not any(partners):
+        raise ends.unsure(table, heading, rows, "has no name in a column of ends.")
+    for name in filter(_ROUNDED.fullmatch, partners if "" in partners else ()):
+        cure = "Read and write the names as text, as with dtype=str in pandas."
+        raise table.error(name, f"has {name!r}, a number that may have lost digits. {cure}")
+    names[::2], names[1::2] = nodes, partners
+    found = _checked(table, names, [], (a, b))
+    return found._replace(dropped=(*found.dropped, *dropped))
+
+
+def read(listed: Listing) -> Links:
+    """The network: a link for each row with two ends, and a node for each with one."""
+    found, (table, heading, rows, (a, b), _) = pairs(listed), listed
+    if not (whole := found.edges.min(axis=1) >= 0).all():
+        blank = f"{(~whole).sum()} row(s) with a blank end gave no link, as "
+        blank += f"{list(rows[whole.argmin()])!r:.70} did. A name in the other end is a node."
+        found = found._replace(edges=found.edges[whole], doubts=(*found.doubts, blank))
+        rows = [rows[i] for i in np.flatnonzero(whole)] or [("", "")]
     says = " ".join([*rows[0][2:], *map(" ".join, table.comments.values())])
     found = found._replace(directed=True if re.search(r"(?i)\b(directed|asym)\b", says) else None)
     return _extras(found, heading, rows, a, b) if max(map(len, rows)) > 2 else found
 
 
+def often_zero(listed: Listing) -> bool:
+    """Whether many rows end in a further field of 0, and so may be no links."""
+    last = column(listed.rows, max(*listed.pair) + 1)
+    return 3 * sum(map(bool, map(_ZERO.fullmatch, last))) > len(last)
+
+
 def _extras(found: Links, heading: Row, rows: list[Row], a: int, b: int) -> Links:
     """Drop the columns other than the ends `a` and `b`, and look among them for weights."""
-    found = found._replace(dropped=(f"extra columns (the ends are columns={a, b})",))
+    found = found._replace(dropped=(f"extra columns (the ends are columns={a, b})", *found.dropped))
     titles, widest = dict(enumerate(heading)), max(rows, key=len)
     later = [c for c in range(min(a, b), len(widest)) if c not in (a, b)]
     titled = [c for c, title in titles.items() if ends.WEIGHT.fullmatch(title) and c not in (a, b)]
@@ -95,7 +161,8 @@ def lists(table: Rows, header: bool | None, relation: bool = False) -> Links:
             cure = "Mend it, or pass format='edgelist' to read_network."
             raise table.error(row, f"has two fields, and SIF has a relation between two. {cure}")
     names = [name for row in rows for end in row[1 + relation :] for name in (row[0], end)]
-    return _checked(table, names, [row[0] for row in rows if row])._replace(dropped=tuple(dropped))
+    found = _checked(table, names, [row[0] for row in rows if row], (0, 1))
+    return found._replace(dropped=(*dropped, *found.dropped))
 
 
 def _spread(rows: list[Row]) -> list[Row]:
@@ -133,13 +200,15 @@ def _are_lists(heading: Row, rows: list[Row]) -> bool:
     return shared and no_weights and not any(row[0] in row[1:] for row in spread)
 
 
-def _checked(table: Rows, names: list[str], others: list[str]) -> Links:
+def _checked(table: Rows, names: list[str], others: list[str], pair: Ends) -> Links:
     """As `named`, unless a name seems to be a missing value, a comment or part of another name."""
     found = named(names, others)
     nodes = set(map(str, found.labels))
     doubts = _check_missing(table, names, nodes)
     _check_splitting(table, nodes)
-    return found._replace(doubts=tuple(doubts))
+    for name in sorted(x for x in nodes if re.search(r"\s# \D", x) and x not in table.quoted)[:1]:
+        doubts.append(f"{name!r} is a name. Remove what follows its # if that is a comment.")
+    return found._replace(doubts=tuple(doubts), dropped=_check_comments(table, nodes, pair))
 
 
 def _check_missing(table: Rows, names: list[str], nodes: set[str]) -> list[str]:
@@ -171,17 +240,30 @@ def _check_splitting(table: Rows, nodes: set[str]) -> None:
         if two or name in halves or name[0] == '"' or (table.spaced and {",", ";"} & set(name)):
             cause = "was split in the wrong place. Use one separator, and put quotes round names."
         elif (cut := re.split(r"\s+[#%]", name)[0]) != name and cut in nodes:
-            cause = "could end in a comment. Put a space after its # or %, or quotes round it."
+            cause = "could end in a comment. Remove the comment, or put quotes round the name."
+        elif name[0] in "#%" and name[1:] in nodes and not any(name in x[1:] for x in table.rows):
+            cause = "could start a comment. Remove the line, or put quotes round the name."
         else:
             continue
         raise table.error(name, f"has {name!r}, which {cause}")
-    for row in table.comments.values():
+
+
+def _check_comments(table: Rows, nodes: set[str], pair: Ends) -> tuple[str, ...]:
+    """Refuse a comment that could as well be a link. Report one that is only shaped like one."""
+    shaped, widest, last = [], max(map(len, table.rows)), max(pair)
+    for line, row in table.comments.items():
+        fits = re.match(r"[#%][^\s#%]", row[0]) and last < len(row) <= widest
+        known, stem = not nodes.isdisjoint(row[1 : last + 1]), row[0][1:]
+        alike = line > table.lines[0] and " " not in stem and (table.mark or row[-1][0] in "#%")
         # "#ann bo" is a link that was commented out if ann is a node. If not, #ann may be one.
-        tag = re.match(r"#[^\W\d]", row[0]) and row[0][1:] not in nodes and nodes & {*row[1:2]}
-        fits = len(row) <= len(table.rows[-1])
-        if row[0] in nodes or MISSING.fullmatch(row[0]) or (tag and fits):
+        tag = fits and 0 in pair and (known or alike) and stem not in nodes
+        tag = tag and not (numeric([stem, *row[1 : last + 1]]) and numeric(nodes))
+        if tag or row[0] in nodes or MISSING.fullmatch(row[0]):
             cure = "Put a space after its # if it is a comment, or quotes round the name."
             raise table.error(row, f"could be a comment, a link or a spreadsheet's error. {cure}")
+        if fits and (known or not table.spaced) and not ends.titled(row):
+            shaped.append(row)
+    return (f"{len(shaped)} comment(s) such as {list(shaped[0])!r:.60}",) if shaped else ()
 
 
 def _open(text: str) -> int:

@@ -1,39 +1,45 @@
-"""Which two columns are the ends of a link: those that a header names, or that share names."""
+"""Which two columns are the ends of a link.
+
+A header that names them decides. Values decide only if they leave one reading. Any other table is
+refused with a list of its columns, and no pair is proposed, since the advice would be followed.
+"""
 
 import re
+from collections.abc import Sequence
 from itertools import combinations
 from operator import eq
-from typing import Any, NamedTuple
 
-from .links import MISSING, numeric
-from .table import Row, Rows
+from .links import MISSING, Column, Ends, numeric
+from .table import Row, Rows, column
 
 _SOME, _MUCH = 0.1, 0.25  # shares of names
 NOUN = "(node|vertex|id|name|label|user|person|actor|author|character|protein|gene|end)"
 _NUMBERED = f"({NOUN}+|[vn]|.*interactor)"
 _SOURCE = f"{NOUN}*(source|from|src|origin|sender){NOUN}*|{_NUMBERED}[1aui]"
 _TARGET = f"{NOUN}*(target|to|dst|dest|destination|receiver){NOUN}*|{_NUMBERED}[2bvj]"
+_PARENT = r"\w{0,9}(parent|replyto)\w{0,9}"
+# The titles of the ends, surest first. Of a newcomer and an older node, the newcomer leads.
 _WORDS = [("source", "target"), (_SOURCE, _TARGET), ("ego|subject", "alter|object")]
+_WORDS += [("citing.*", "cited.*"), ("child.*", _PARENT), (f"{NOUN}|(?!{_PARENT}).*id", _PARENT)]
+_LETTERS = [("[iu]", "[jv]"), ("tail", "head"), ("a", "b")]
 WEIGHT = re.compile(r"(?i).*weights?|count|freq(uency)?|strength")
-NO_END = re.compile(r"(?i)id|edge.?(id)?|index|row|weight|count|t|time(stamp)?|step|date|type")
+WHEN = re.compile(r"(?i)t|time(stamp)?|step|date|year|born|created.*|onset|terminus")
+NO_END = re.compile(rf"{WHEN.pattern}|id|edge.?(id)?|index|row|weight|count|type")
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*([eE]\S+)?")
 _DATE = re.compile(r"\d+[-/:]\d+[-/:]\d+.*")
 # Also a year, a month, a time of day, a date with dots or words, or a Unix time.
-_TIME = re.compile(_DATE.pattern + r"|(.*\W)?(18|19|20)\d\d(\W.*)?|\d\d?:\d\d|1\d{9}")
+TIME = re.compile(_DATE.pattern + r"|(.*\W)?(18|19|20)\d\d(\W.*)?|\d\d?:\d\d|1\d{9}")
 # A fraction, a date, a Unix time, an arrow, or NetworkX's data of a link.
 NO_NAME = re.compile(rf"{_FRACTION.pattern}|{_DATE.pattern}|1\d{{9}}|\W+|\{{.*")
-
 NAME_THEM = "put a word above each column and beside each row"
-
-Ends = tuple[int, int]
 
 
 def titled(row: Row, letters: bool = False) -> list[Ends]:
     """The pairs that a header's words name. `letters` count only in a row known to be a header."""
-    keys, pairs = [re.sub(r"[\W_]", "", field.lower()[:60]) for field in row], []
-    for words in _WORDS + [("[iu]", "[jv]")] * letters:
+    keys, pairs = [re.sub(r"[\W_]", "", field.lower()[:60]) for field in row], list[Ends]()
+    for words in _WORDS + _LETTERS[: letters * (2 if "c" in keys else 3)]:
         a, b = ([c for c, key in enumerate(keys) if re.fullmatch(word, key)] for word in words)
-        pairs += list(zip(a, b, strict=False))
+        pairs += zip(a, b[:1] * len(a) if words[1] == _PARENT else b, strict=False)
     return pairs
 
 
@@ -43,151 +49,190 @@ def describes_links(heading: Row) -> bool:
     return bool(titled(tuple(words), letters=True)) or any(map(NO_END.fullmatch, heading[1:]))
 
 
-class _Evidence(NamedTuple):
-    """What the data say about the first dozen columns."""
-
-    columns: list[list[str]]
-    names: list[set[str]]  # over columns
-    able: list[int]  # those that neither their title nor their times rule out
-    share: dict[Ends, float]  # from the pair that shares most names down
-    rivals: list[Ends]  # pairs that share more names than chance would give
+def names_parent(heading: Sequence[str], c: int) -> bool:
+    """Whether the title of a column says that its nodes came before their partners."""
+    return bool(re.search(r"(?i)parent|reply.?to|cited", "".join(heading[c : c + 1])))
 
 
-def find(table: Rows, heading: Row, rows: list[Row]) -> Ends:
-    """The header's pair if the data allow it. Otherwise the data decide, or refuse."""
-    width, pairs = min(12, min(map(len, rows))), titled(heading, letters=True)
-    if pairs and (width < 3 or heading[pairs[0][0]].lower() == "source"):
+def position(heading: Row, rows: list[Row], name: str, asked: Column) -> int:
+    """The column that the option `name` asks for, by its title or its position."""
+    if asked in heading:
+        return heading.index(asked)
+    if isinstance(asked, int) and (asked < len(heading) or any(row[asked:] for row in rows)):
+        return asked
+    raise ValueError(f"{name} has {asked!r}, which is no column. {_listed(heading, rows)}")
+
+
+def unsure(table: Rows, heading: Row, rows: list[Row], cause: str, at: Row = ()) -> ValueError:
+    cure = "To choose the ends, pass columns=(i, j) to read_network."
+    cure = "If not, choose the ends with columns." if "format=" in cause else cure
+    return table.error(at or rows[0], f"{cause} {cure} {_listed(heading, rows)}")
+
+
+def _listed(heading: Row, rows: list[Row]) -> str:
+    lines = ["Give a column by its position or its title. Here they are, with their first entries:"]
+    for c in range(min(30, max(len(heading), *map(len, rows)))):
+        title = f" {heading[c]!r:.30}" if heading[c:] else ""
+        lines.append(f"  {c}{title}: {', '.join(f'{x!r:.26}' for x in column(rows[:3], c))}")
+    return "\n".join(lines)
+
+
+def find(table: Rows, heading: Row, rows: list[Row], taken: list[int]) -> Ends:
+    """The ends, among the columns that are not `taken` for something else."""
+    # A few rows may be short because their last cells are blank.
+    width = max(2, min(12, sorted(map(len, rows))[0 if table.spaced else (len(rows) + 2) // 4]))
+    pairs = [pair for pair in titled(heading, letters=True) if not {*pair} & {*taken}]
+    if pairs and width < 3 and not pairs[1:]:
         return pairs[0]
-    first = int(width > 2 and heading[:1] in [("",), ("Unnamed: 0",)])  # past the row numbers
-    able = [c for c in range(first, width) if not NO_END.fullmatch("".join(heading[c:][:1]))]
-    only_two = able == [first, first + 1] or (width == 2 and 1 in able)
-    odd = _could_count(rows, first) or _FRACTION.fullmatch(rows[0][first + 1])
-    if only_two and (pairs or not odd):
-        return pairs[0] if pairs else (first, first + 1)
-    columns = [[row[c] for row in rows] for c in range(width)]
-    names, times = list(map(set, columns)), _times(heading, rows, pairs, able)
-    if not (pairs and describes_links(heading)):
-        _refuse_matrix(table, heading, rows, columns, names)
-    share = {
-        pair: _share(columns, names, *pair) if times.isdisjoint(pair) else -1
-        for pair in combinations(range(first, width), 2)
+    titles = [*map(str.lower, heading), *["?"] * width]
+    indexed = width > 2 and titles[0] in ("", "unnamed: 0")  # as pandas and R write row numbers
+    free = [c for c in range(indexed, width) if c not in taken]
+    able = [c for c in free if not NO_END.fullmatch(titles[c])]
+    # Numbers beside the names of rows are as likely to be counts as ends.
+    counts = indexed and not numeric(rows[0][:1]) and numeric(rows[0][1:3])
+    two = able == free[:2] or (len(free) == 2 and free[1] in able)
+    if two and free[1:] and not (pairs or counts or _FRACTION.fullmatch(column(rows, free[1])[0])):
+        return free[0], free[1]
+    values = _Values({c: column(rows, c) for c in sorted({*range(width)}.union(*pairs))})
+    if not (taken or (pairs and describes_links(heading))):
+        _refuse_matrix(table, heading, rows, values)
+    dates = {c for c in able if all(map(_DATE.fullmatch, values.names[c]))}
+    dates |= {
+        c for pair in pairs if titles[pair[0]] == "from" and values.times(*pair) for c in pair
     }
-    rivals = [(a, b) for a, b in share if share[a, b] > _SOME and _many(names[a] & names[b])]
-    share = dict(sorted(share.items(), key=lambda item: -item[1]))
-    data = _Evidence(columns, names, [c for c in able if c not in times], share, rivals)
-    pairs = [pair for pair in pairs if times.isdisjoint(pair)]
-    return _by_header(table, heading, rows, pairs, data) or _by_names(table, rows, first, data)
+    if len({*able} - dates) > 1:
+        able, pairs = [c for c in able if c not in dates], [p for p in pairs if not dates & {*p}]
+    found = _by_titles(values, titles, pairs, able)
+    if found is None:
+        usual = able[:2] == free[:2] and not counts
+        found = _by_values(values, [c for c in free if c in able or titles[c] == "id"], usual)
+    if not found:
+        cause = "does not show which columns are the ends. Put quotes round a name that was split."
+        raise unsure(table, heading, rows, cause)
+    return found[0]
 
 
-def _by_header(
-    table: Rows, heading: Row, rows: list[Row], pairs: list[Ends], data: _Evidence
-) -> Ends | None:
-    """The pair that the header names, unless other columns hold nodes too."""
-    title = heading[pairs[0][0]].lower() if pairs else "1"
+class _Values:
+    """What the entries of the columns show: chiefly, which pairs of them share their names."""
+
+    def __init__(self, columns: dict[int, list[str]]) -> None:
+        self.columns = columns
+        self.names = {c: set(cells) - {""} for c, cells in columns.items()}
+
+    def loops(self, a: int, b: int) -> int:
+        return sum(map(eq, self.columns[a], self.columns[b]))
+
+    def share(self, a: int, b: int) -> float:
+        """The share of two columns' names that are in both, cut if they are equal in some row."""
+        # Ends are seldom equal. An end and a weight are now and then, and two ends' classes often.
+        loops, both = self.loops(a, b), len(self.names[a] & self.names[b])
+        trust = 1 if not loops else 0.3 if loops <= 1 + len(self.columns[a]) / 5 else 0
+        return trust * both / max(1, len(self.names[a] | self.names[b]))
+
+    def linked(self, a: int, b: int, least: float = _SOME) -> bool:
+        """Whether they share more names than chance would give, as a few numbers often are."""
+        common = self.names[a] & self.names[b]
+        return len(common) >= (10 if numeric(common) else 2) and self.share(a, b) > least
+
+    def times(self, *columns: int) -> bool:
+        names = (name for c in columns for name in self.names[c])
+        return all(TIME.fullmatch(name) or _FRACTION.fullmatch(name) for name in names)
+
+    def numbers(self, c: int) -> list[float]:
+        whole = numeric(self.names[c]) and "" not in self.columns[c]
+        return [float(x.replace(",", ".")) for x in self.columns[c]] if whole else []
+
+    def clock(self, c: int) -> bool:
+        """Whether a column's numbers rise from row to row, as times and row numbers do."""
+        return bool(x := self.numbers(c)) and x == sorted(x) and x[0] < x[-1]
+
+    def span(self, a: int, b: int) -> bool:
+        """Whether two columns could be the start and the end of a span of time."""
+        x, y = self.numbers(a), self.numbers(b)
+        return all(map(float.__le__, x, y)) if x and y else self.times(a, b)
+
+    def describes(self, pair: Ends, other: Ends) -> bool:
+        """Whether the `other` pair has one value for each node, as their full names do."""
+        nodes, values = (self.columns[a] + self.columns[b] for a, b in (pair, other))
+        return len(set(zip(nodes, values, strict=True))) == len({*nodes}) < len(nodes)
+
+
+def _by_titles(
+    values: _Values, titles: list[str], pairs: list[Ends], able: list[int]
+) -> list[Ends] | None:
+    """The pair that the header names: none if the values deny it, and None if it names none."""
+    names = values.names
+    # "A" and "B", or an id and a parent, may also describe a link whose ends stand before them.
+    kin = [p for p in pairs if names_parent(titles, p[1]) and names[p[0]] & names[p[1]]]
+    weak = [p for p in pairs if titles[p[0]] == "a" or re.search(_PARENT, titles[p[1]])]
+    leading = [p for p in weak if max(p) < 2 + (titles[p[0]] == "a") or {*p} == {*able[:2]}]
+    leading += [p for p in weak if p[0] not in able and able[:1] == [p[1]]]
+    pairs = [p for p in pairs if p not in weak] + kin + leading
+    if "interactor" in (title := titles[pairs[0][0]] if pairs else "1"):  # some have gaps
+        pairs.sort(key=lambda p: any(map(MISSING.fullmatch, names[p[0]] | names[p[1]])))
+    words = [c for c in able if not (numeric(names[c]) or any(map(NO_NAME.fullmatch, names[c])))]
     if title.endswith("1"):  # "name1" and "name2" may be two of several columns of nodes
-        shared = {p for p in data.rivals if data.share[p] > _MUCH and not numeric(data.names[p[0]])}
-        for three in combinations(data.able, 3):
-            if shared.issuperset(combinations(three, 2)):
-                cure = "Give each link a row of its own, or give the columns of the ends."
-                raise table.error(rows[0], f"has nodes in the columns {three}. {cure}")
+        shared = {pair for pair in combinations(words, 2) if values.linked(*pair, _MUCH)}
+        if any(shared.issuperset(combinations(three, 2)) for three in combinations(words, 3)):
+            return []
         if not pairs or (pairs[0] not in shared and {*pairs[0]} & set().union(*shared)):
             return None
-    if "interactor" in title:  # BioGRID names each in several ways, some of them with gaps
-        gaps = [any(map(MISSING.fullmatch, names)) for names in data.names]
-        pairs.sort(key=lambda pair: max(pair) >= len(gaps) or gaps[pair[0]] or gaps[pair[1]])
-    for rival in data.rivals:
-        if max(pairs[0]) < len(data.names) and _denies(data.columns, rival, pairs[0]):
-            raise _unsure(table, rows[0], rival)
-    return pairs[0]
+    (a, b), others = pairs[0], [c for c in able if c not in pairs[0]]
+    apart = names[a].isdisjoint(names[b])
+    if title == "source":  # it may say where a record came from
+        likelier = (c for c in others if c in words or (a in words and c < b))
+        denied = any(max(b, c) < a for c in others) or any(
+            values.share(c, b) > _SOME for c in likelier
+        )
+        return [] if apart and denied else [(a, b)]
+    rivals = [p for p in combinations(words, 2) if (apart or a not in words) and values.linked(*p)]
+    rivals += pairs if title == "from" and values.span(a, b) else []
+    denied = any({*p} <= {*others} and not values.describes((a, b), p) for p in rivals)
+    return [] if denied else [(a, b)]
 
 
-def _by_names(table: Rows, rows: list[Row], first: int, data: _Evidence) -> Ends:
-    """The `first` two columns if no other pair rivals them, or a pair that beats all by far."""
-    columns, names, able, share, rivals = data
-    usual, (best, *others) = (first, first + 1), share
-    # Row numbers share names with any column of node numbers. A chain's ends count up together.
-    chain = columns[0][1:] == columns[1][:-1]
-    numbered = not (first or chain) and share.get((1, 2), 0) > _SOME and counts_rows(rows)
-    if numbered and best != (1, 2):
-        raise _unsure(table, rows[0], (1, 2))
-    shares = share[usual] > max(_SOME, share[best] / 3)
-    fits = shares or (share[best] < _MUCH and _no_other_end(*names[first:]))
-    unrivalled = all(1.5 * share[pair] < share[usual] for pair in rivals if pair != usual)
-    if (
-        fits
-        and unrivalled
-        and (*able[:2],) == usual
-        and not (numbered or _could_count(rows, first))
-    ):
-        return usual
-    # A first column of one name could be a star's hub, and one that counts up is no sure end.
-    hub = len(names[first]) == 1 and not NO_NAME.fullmatch(rows[0][first])
-    by_far = best in rivals and share[best] > max([_MUCH, *(4 * share[pair] for pair in others)])
-    if hub or (0 in best and counts_rows(rows)) or not by_far:
-        likely = [pair for pair in share if {*pair} <= {*able}] or [best]
-        raise _unsure(table, rows[0], max(likely, key=lambda pair: _promise(rows, *pair)))
-    return best
+def _by_values(values: _Values, able: list[int], usual: bool) -> list[Ends]:
+    """The one reading that the values leave, if they do. `usual` allows that of the first two."""
+    share = {pair: values.share(*pair) for pair in combinations(able, 2)}
+    if not share:
+        return []
+    (first, *later), (best, *others) = share, sorted(share, key=lambda pair: -share[pair])
+    rivalled = any(_rivals(values, pair, first) for pair in later)
+    fits = share[first] > max(_SOME, share[best] / 3)
+    if usual and not rivalled and (fits or (share[best] < _MUCH and _no_other_end(values, able))):
+        return [first]
+    # Any other pair must share far more than the rest, and pass over nothing that may be an end.
+    by_far = values.linked(*best, max([_MUCH, *(4 * share[pair] for pair in others)]))
+    passed = [c for c in able if c < best[1] and c not in best and not values.times(c)]
+    hub = first[0] in passed and len(values.names[first[0]]) == 1
+    timed = values.clock(best[1]) and any(values.numbers(c) and not values.clock(c) for c in passed)
+    timed = timed or (passed and values.times(*best)) or (0 in best and _counts(values.columns[0]))
+    return [best] if by_far and not (hub or timed or (best == first and rivalled)) else []
 
 
-def _times(heading: Row, rows: list[Row], pairs: list[Ends], able: list[int]) -> set[int]:
-    """The columns of dates, and "from" and "to" if they hold times. Two others must be left."""
-    times = {c for c in able if all(_DATE.fullmatch(row[c]) for row in rows)}
-    for a, b in pairs:
-        if heading[a].lower() == "from" and all(_TIME.fullmatch(row[a]) for row in rows if row[a:]):
-            times |= {a, b}
-    return times if len(set(able) - times) > 1 else set()
-
-
-def _could_count(rows: list[Row], first: int) -> bool:
-    """Numbers beside the names of rows are as likely to be counts as ends."""
-    return first > 0 and not numeric(rows[0][:1]) and numeric(rows[0][1:3])
-
-
-def _promise(rows: list[Row], a: int, b: int) -> tuple[bool, bool]:
-    """Whether two columns hold names of one kind, and whether they give many different links."""
-    names = rows[0][a], rows[0][b]
-    alike = numeric(names[:1]) == numeric(names[1:]) and not any(map(NO_NAME.fullmatch, names))
-    links = {(row[a], row[b]) for row in rows if row[a] != row[b]}
-    return alike, len(links) >= min(len(rows), 20)
-
-
-def _unsure(table: Rows, row: Row, likeliest: Ends) -> ValueError:
-    link = " and ".join(repr(row[c]) for c in likeliest)
-    cure = f"If it links {link}, pass columns={likeliest} to read_network; if not, the right pair."
-    cause = "does not show which columns are the ends."
-    return table.error(row, f"{cause} {cure} Put quotes round a name that was split.")
-
-
-def counts_rows(rows: list[Row]) -> bool:
-    """Whether the first column is the row's number, from 0 or from 1."""
-    return any(all(row[0] == str(i) for i, row in enumerate(rows, base)) for base in (0, 1))
-
-
-def _denies(columns: list[list[str]], rival: Ends, pair: Ends) -> bool:
-    """Whether two other columns that share words are likelier ends than the header's pair."""
-    (a, b), (c, d) = ([columns[i] for i in two] for two in (pair, rival))
-    if set(rival) & set(pair) or any(numeric([x]) or NO_NAME.fullmatch(x) for x in c[:9]):
+def _rivals(values: _Values, pair: Ends, first: Ends) -> bool:
+    """Whether a pair could be the ends instead of the `first` two columns."""
+    share, usual = values.share(*pair), values.share(*first)
+    if values.linked(*pair) and 1.5 * share >= usual:
+        return True
+    if values.times(*pair):
         return False
-    # Columns that only describe the ends, as their full names do, have one value for each end.
-    describes = len(set(zip(a + b, c + d, strict=True))) == len({*a, *b}) < len(a + b)
-    return not describes and (numeric(a) or set(a).isdisjoint(b))
+    sure = share > _SOME and not values.loops(*pair)
+    if pair[0] > first[1]:  # the first two may be a span of time
+        return values.span(*first) and (sure or values.times(*first))
+    if pair[0] > first[0] and _counts(
+        values.columns[first[0]]
+    ):  # the first may number the rows, or start a chain
+        chain = values.columns[first[0]][1:] == values.columns[first[1]][:-1]
+        return sure and values.span(pair[1], pair[0]) if chain else share > _SOME
+    links = list(zip(*map(values.numbers, first), strict=False))  # sorted links rise too
+    clock = pair[0] > first[0] and values.clock(first[0]) and links != sorted({*links})
+    return sure and share > usual and (clock or values.loops(*first) > 0)
 
 
-def _share(columns: list[list[str]], names: list[set[str]], a: int, b: int) -> float:
-    """The share of two columns' names that are in both, cut if they are equal in some row."""
-    # Ends are seldom equal. An end and a weight are now and then, and two ends' classes often.
-    loops, both = sum(map(eq, columns[a], columns[b])), len(names[a] & names[b])
-    trust = 1 if not loops else 0.3 if loops <= 1 + len(columns[a]) / 5 else 0
-    return trust * both / (len(names[a]) + len(names[b]) - both)
-
-
-def _many(common: set[str]) -> bool:
-    """A few numbers are often shared by chance."""
-    return len(common) >= (10 if numeric(common) else 2)
-
-
-def _no_other_end(a: set[str], b: set[str], *rest: set[str]) -> bool:
-    """Whether each later column holds no names, or numbers beside words, or a few kinds."""
+def _no_other_end(values: _Values, able: list[int]) -> bool:
+    """Whether each later column has blanks, no names, numbers beside words, or a few kinds."""
+    a, b, *rest = (values.names[c] for c in able if c in able[:2] or all(values.columns[c]))
     if any(2 * len([*filter(NO_NAME.fullmatch, end)]) > len(end) for end in (a, b)):
         return False
     words = not (numeric(a) or numeric(b))
@@ -197,27 +242,33 @@ def _no_other_end(a: set[str], b: set[str], *rest: set[str]) -> bool:
     )
 
 
-def _zeros(column: list[str]) -> int:
-    return sum(cell[:1] == "0" and not cell.strip("0.,e+") for cell in column)
-
-
-def _refuse_matrix(table: Rows, heading: Row, rows: list[Row], columns: Any, names: Any) -> None:
+def _refuse_matrix(table: Rows, heading: Row, rows: list[Row], values: _Values) -> None:
     """Numbers that form a square, or fill rows that each have a label, or are often 0."""
-    cells = (cell for column in names[1:] for cell in column if not MISSING.fullmatch(cell or "-"))
-    if len(columns) < 3 or len(rows) < 2 or not numeric(cells):
+    columns, (labels, *names) = [*values.columns.values()], values.names.values()
+    cells = set().union(*names)
+    if not (names[1:] and rows[1:] and numeric(x for x in cells if not MISSING.fullmatch(x))):
         return
-    size, side = min(len(rows), len(rows[0])), len(names[0]) == len(rows)
-    square = size > 2 and len(rows) - len(rows[0]) in ((-1, 0, 1) if numeric(names[0]) else (-1,))
+    size, side = min(len(rows), len(rows[0])), len(labels) == len(rows)
+    square = size > 2 and len(rows) - len(rows[0]) in ((-1, 0, 1) if numeric(labels) else (-1,))
     diagonal = (cell for i, row in enumerate(rows[-size:]) for cell in row[-size:][i : i + 1])
     hollow = square and not any(cell.strip("0.e+") for cell in diagonal)
-    binary = size > 2 and len(names[1]) > 1 and set().union(*names[1:]) <= {"0", "1", "0.0", "1.0"}
-    words = side and not numeric(names[0]) and (heading or columns[3:])
-    zeros = columns[side + 2 :] and all(10 * _zeros(c) >= len(c) for c in columns[side:][:3])
-    counts = (words or zeros) and not describes_links(heading)
+    binary = size > 2 and len(names[0]) > 1 and cells <= {"0", "1", "0.0", "1.0"}
+    words = side and not numeric(labels) and (heading or columns[3:])
+    zeros = (sum(x[:1] == "0" and not x.strip("0.,e+") for x in c) for c in columns[side:][:3])
+    counts = words or (columns[side + 2 :] and 10 * min(zeros) >= len(rows))
     # A link's own name may come before its ends, which share many names and are never equal.
-    if counts and _many(names[1] & names[2]) and _share(columns, names, 1, 2) > _MUCH:
-        counts = any(map(eq, columns[1], columns[2]))
-    if hollow or binary or counts or (square and size > 5):
+    links = describes_links(heading) or (values.linked(1, 2, _MUCH) and not values.loops(1, 2))
+    if hollow or binary or (counts and not links) or (square and size > 5):
         cure = "pass format='matrix' to read_network" if square or (heading and side) else NAME_THEM
-        cause = f"starts what looks like a matrix. If it is one, {cure}"
-        raise table.error(rows[0], f"{cause}; if not, give the columns of the ends.")
+        raise unsure(
+            table, heading, rows, f"starts what looks like a matrix. If it is one, {cure}."
+        )
+
+
+def counts_rows(rows: list[Row]) -> bool:
+    return _counts(column(rows, 0))
+
+
+def _counts(cells: list[str]) -> bool:
+    """Whether each is its row's number, from 0 or from 1."""
+    return any(all(x == str(i) for i, x in enumerate(cells, base)) for base in (0, 1))

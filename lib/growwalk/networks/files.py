@@ -2,11 +2,11 @@
 
 import re
 from pathlib import Path, PurePath
-from typing import Any
 
-from . import contents, edgelist, formats, matrices, objects, table
+from . import contents, edgelist, formats, matrices, objects, sizes, table
+from .edgelist import Listing
 from .ends import NAME_THEM
-from .links import Links, check_size, unused
+from .links import Links, Options
 
 _TABLES = "edgelist", "matrix", "adjlist", "excel"
 _DECLARED = {"pajek": formats.pajek, "gml": formats.gml, "json": formats.node_link}
@@ -25,6 +25,7 @@ _SIGNATURES = {
     "graph6": r"\A(>>graph6<<)?[?-~]+\s*\Z",
     "sparse6": r"\A(>>sparse6<<)?:[?-~]+\s*\Z",
     "DIMACS": r"(?m)^p\s+(edges?|col|sp|max|min|asn|tw)\s+\d+\s+\d",
+    "Newick": r"\A\s*(\[&\w\]\s*)?\([^;]*,[^;]*\)[^;(),]*;\s*(\Z|\(\()|\A#NEXUS",
     "GDF": r"(?i)\A\s*nodedef>",
     "UCINET DL": r"(?i)\A\s*dl[\s,]+(n[rcm]?|format)\s*=",
     "TGF": r"\A(\d+( +[^\d\s].*)?\n)++#\s*\n\d+\s+\d",
@@ -53,14 +54,15 @@ _CURES = {
 }
 
 
-def load(path: Path, format: str | None, columns: Any, header: bool | None, labels: Any) -> Links:
+def load(path: Path, options: Options) -> Links | Listing:
+    """The network in a file, or its rows if it is a table of links."""
     files = contents.unpack(path)
-    if format == "excel" or "xl/workbook.xml" in files:
-        return _from_rows(table.cells(contents.sheet(files)), format, columns, header, labels)
+    if options.format == "excel" or "xl/workbook.xml" in files:
+        return _from_rows(table.cells(contents.sheet(files)), options)
     tables = {PurePath(name).name: data for name, data in files.items()}
     if "nodes.csv" in tables and tables.get("edges.csv", b"").startswith(b"# source"):
-        unused("a Netzschleuder archive", format=format, columns=columns, header=header)
-        return formats.netzschleuder(tables["nodes.csv"], tables["edges.csv"], labels)
+        options.refuse("a Netzschleuder archive", "format", "columns", "header")
+        return formats.netzschleuder(tables["nodes.csv"], tables["edges.csv"], options.labels)
     if len(files) != 1:
         names = list(files)
         raise ValueError(f"it is a zip of {len(names)} files, {names!r:.100}. Unpack it, pass one.")
@@ -68,50 +70,66 @@ def load(path: Path, format: str | None, columns: Any, header: bool | None, labe
     if data[257:262] == b"ustar" and b"\0" in data[:257]:
         raise ValueError("it is a tar archive. Unpack it and pass the file of links.")
     if re.match(rb"\x93NUMPY|MATLAB \d\.\d MAT", data):
-        return objects.convert(contents.array(data), format, columns, header, labels)
+        return objects.convert(contents.array(data), options)
     text = contents.decode(data)
-    check_size(links=text.count("\n") // 4)  # a link may be listed a few times
-    format = format or _recognise(text, PurePath(name).suffix.lower(), bool(columns))
+    sizes.check(links=text.count("\n") // 4)  # a link may be listed a few times
+    format = options.format or _recognise(text, PurePath(name).suffix.lower(), options)
     if format == "konect":
-        format, columns, header = "edgelist", columns or (0, 1), header or False
+        format, header = "edgelist", options.header or False
+        options = options._replace(columns=options.columns or (0, 1), header=header)
+    options = options._replace(format=format)
+    _check_size(text, options)
     if format is None or format in _TABLES:
-        rows = table.read(contents.plain(text), lists=format == "adjlist")
-        return _from_rows(rows, format, columns, header, labels)
+        return _from_rows(table.read(contents.plain(text), lists=format == "adjlist"), options)
+    options.refuse(format, "columns", "header")
     if format == "sif":  # tabs, if there are any, part its fields
         mark, lines = "\t" if "\t" in text else None, re.sub(r"(?m)^# .*", "", text).split("\n")
-        rows = table.cells((line.split(mark) for line in lines), "line")
-        unused(format, header=header)
-        return _from_rows(rows, format, columns, header, labels)
-    unused(format, columns=columns, header=header)
+        return _from_rows(table.cells((line.split(mark) for line in lines), "line"), options)
     if format == "mtx":
-        unused(format, labels=labels)
+        options.refuse(format, "labels")
         return formats.matrix_market(contents.plain(text))
-    return _DECLARED.get(format, formats.xml)(text, labels)
+    return _DECLARED.get(format, formats.xml)(text, options.labels)
 
 
-def _from_rows(rows: table.Rows, format: Any, columns: Any, header: Any, labels: Any) -> Links:
-    unused("a table", labels=labels)
+def _check_size(text: str, options: Options) -> None:
+    """Refuse too many links from the text alone. Its first lines show how it is laid out."""
+    format, lines = options.format, text.count("\n")
+    if format in ("graphml", "gexf", "gml", "json"):
+        sizes.check(links=text.count("source"))
+    elif format == "pajek" and sizes.many(lines):
+        sizes.check_text(re.split(r"(?i)\*(?:edges|arcs)", text, maxsplit=1)[-1], "", (0, 1))
+    elif format in ("adjlist", "sif") and sizes.many(len(text) // 2):
+        mark = table.read(text[:100_000], lists=True).mark or ""
+        sizes.check_text(text, mark, (0, slice(1 + (format == "sif"), None)))
+    elif format in (None, "edgelist") and sizes.many(lines):
+        top = _from_rows(table.read(text[: text.rfind("\n", 0, 100_000)]), options)
+        if isinstance(top, Listing) and not edgelist.often_zero(top):
+            sizes.check_text(text, top.table.mark or "", (min(top.pair), max(top.pair)))
+
+
+def _from_rows(rows: table.Rows, options: Options) -> Links | Listing:
+    options.refuse("a table", "labels")
     if not rows.rows:
         raise ValueError("it holds no links. Write one a line, as two names.")
-    if format in ("matrix", "adjlist", "sif"):
-        unused(f"format={format!r}", columns=columns)
+    if (format := options.format) in ("matrix", "adjlist", "sif"):
+        options.refuse(f"format={format!r}", "columns")
     if format in ("adjlist", "sif"):
-        return edgelist.lists(rows, header, relation=format == "sif")
-    if format != "edgelist" and not columns:
-        if found := matrices.read(rows, header, asked=format == "matrix"):
+        return edgelist.lists(rows, options.header, relation=format == "sif")
+    if format != "edgelist" and not options.of_columns:
+        if found := matrices.read(rows, options.header, asked=format == "matrix"):
             return found
         if format == "matrix":
             raise ValueError(f"it is not square. To link its rows to its columns, {NAME_THEM}.")
-    return edgelist.read(rows, columns, header)
+    return edgelist.listing(rows, options)
 
 
-def _recognise(text: str, suffix: str, has_columns: bool) -> str | None:
+def _recognise(text: str, suffix: str, options: Options) -> str | None:
     found = next((name for name, sign in _SIGNATURES.items() if re.search(sign, text[:20_000])), "")
     # NetworkX dates its adjacency lists, and the last node's line holds only its name.
     if re.match(r"#.*\n# GMT ", text) and len(text.rstrip().rpartition("\n")[2].split()) == 1:
         found = found or "adjlist"
     guess = "METIS" if _is_metis(text, suffix) else _SUFFIXES.get(suffix)
-    format = found or (None if has_columns else guess)
+    format = found or (None if options.of_columns else guess)
     if format in (None, "konect", *FORMATS):
         return format
     cure = _CURES.get(str(format), "Save it as GraphML or as a list of links")

@@ -14,8 +14,8 @@ from xml.etree import ElementTree
 import pandas as pd
 
 from ..limits import Exceeded
-from . import contents, matrices
-from .links import Links, check_size, declared, distinct, is_weight, numeric, weight
+from . import contents, matrices, sizes
+from .links import Links, declared, distinct, is_weight, numeric, weight
 
 # Published files often repeat an edge, which NetworkX accepts only in a multigraph.
 _GML_LISTS = {"graph": "graph [ multigraph 1 ", "node": "node [", "edge": "edge ["}
@@ -124,13 +124,15 @@ def node_link(text: str, labels: str | None) -> Links:
     return declared(nodes, rows, labels, "".join(keys[:1]))
 
 
-def _text(node: Any) -> str:
+def _text(node: object) -> str:
     """JSON holds a tuple as a list."""
     return str(tuple(node) if isinstance(node, list) else node)
 
 
 def netzschleuder(nodes: bytes, edges: bytes, labels: str | None) -> Links:
     """The tables in its archives. That of nodes also has those with no link."""
+    if sizes.many(edges.count(b"\n")):
+        sizes.check_text(edges.decode(errors="replace"), ",", (0, 1))
     options = {"dtype": str, "keep_default_na": False, "skipinitialspace": True, "index_col": False}
     each, links = (pd.read_csv(io.BytesIO(data), **options) for data in (nodes, edges))
     weights = links.get("weight", links.get("value", [None] * len(links)))
@@ -142,7 +144,7 @@ def netzschleuder(nodes: bytes, edges: bytes, labels: str | None) -> Links:
 def pajek(text: str, labels: str | None) -> Links:
     size, section, row, dropped = None, "", 0, []
     names: dict[int, str] = {}
-    links: list[Any] = []
+    links: list[tuple] = []
     cells: list[str] = []
     for number, line in enumerate(text.split("\n"), 1):
         fields = re.findall(r'"[^"]*"|\S+', line)
@@ -156,7 +158,7 @@ def pajek(text: str, labels: str | None) -> Links:
                     break
                 if section == "vertices":
                     size, side = int(fields[1]), int(fields[2]) if fields[2:] else 0
-                    check_size(size)
+                    sizes.check(size)
                 elif not re.fullmatch(r"network|matrix|(arcs|edges)(list)?", section):
                     dropped.append(f"the section {fields[0]} at line {number}")
             elif size is None:
@@ -183,7 +185,7 @@ def pajek(text: str, labels: str | None) -> Links:
         cause = "a row of its matrix is cut short" if cells else f"it has no links but {dropped[0]}"
         raise ValueError(f"{cause}. List the links under *Edges or *Arcs.")
     ids = range(1, (size or 0) + 1)
-    nodes = {i: {"id": i, "label": names.get(i, i)} for i in ids} if names else dict.fromkeys(ids)
+    nodes = {i: {"id": i, "label": names.get(i, i)} if names else {} for i in ids}
     return declared(nodes, links, *((labels, "label") if names else [None]))._replace(
         dropped=tuple(dropped)
     )
@@ -195,7 +197,7 @@ def matrix_market(text: str) -> Links:
     # Some collections start the banner with one %.
     data = f"%%{text.lstrip().lstrip('%')}\n".encode()
     try:
-        check_size(links=mminfo(io.BytesIO(data))[2] // 2)
+        sizes.check(links=mminfo(io.BytesIO(data))[2] // 2)
         matrix = mmread(io.BytesIO(data), spmatrix=False)
     except (ValueError, OverflowError) as error:
         raise ValueError(f"it cannot be read as Matrix Market. {error}") from None

@@ -1,10 +1,9 @@
 """Which rows at the top of a table are titles, and which is the header."""
 
 import re
-from typing import Any
 
 from . import ends
-from .links import MISSING, numeric
+from .links import MISSING, Options, numeric
 from .table import Row, Rows
 
 _TOP = 8  # how many rows may stand above the links
@@ -20,19 +19,24 @@ _ROLES = re.compile(rf"(?i){_ROLE}\t.*|.*\t{_ROLE}|{_AGENT}\t{_AGENT}|(?P<a>.+)[
 NOMINATIONS = re.compile(r"(?i)[^\t]*\t(?!node|v)(\D{2,})1(\t\1\d+)+")
 
 
-def split(table: Rows, columns: Any, header: bool | None) -> tuple[Row, list[Row], list[str]]:
+def split(table: Rows, options: Options) -> tuple[Row, list[Row], list[str]]:
     """The heading, the rows of links, and a note on each row above that could have been one."""
-    if found := _by_words(table, columns, header):
+    columns, header = options.columns, options.header
+    asked = {x for x in (*(columns or ()), options.time, options.by) if isinstance(x, str)}
+    if found := _by_words(table, asked, header):
         return *found, []
     titles: list[Row] = []
     rows, heading = table.rows, table.commented_heading()
-    heading, seen = heading if columns or heading[2:] or ends.titled(heading) else (), False
+    heading, seen = (
+        heading if columns or asked or heading[2:] or ends.titled(heading) else (),
+        False,
+    )
     while rows[1:] and len(titles) < _TOP and _is_text(rows[0], rows[1:]):
         if header is False and len(rows[0]) == len(rows[-1]):
             break
         row, *rows = rows
         titles.append(row)
-        if row[1:] and len(rows[0]) - len(row) in (0, 1):
+        if row[1:] and max(map(len, rows[:2])) - len(row) in (0, 1):
             heading, seen = _aligned(row, rows), True
     (row, *below), notes = rows, []
     if not (seen or header is False or (header is None and ends.titled(heading))):
@@ -45,8 +49,9 @@ def split(table: Rows, columns: Any, header: bool | None) -> tuple[Row, list[Row
             notes = [f"the header {' '.join(row)!r:.60}"]
         if below and (doubtful or (header and not ends.titled(heading))):
             heading, rows = _aligned(row, below), below
-    if not (heading or numeric(rows[0][:2])):  # a title could be a link whose names hold spaces
-        notes += [f"the title {' '.join(title)!r:.60}" for title in titles if title[2:]]
+    if not (heading or numeric(rows[0][:2])):  # a title could be a row
+        unsure = [x for x in titles if x[2:] or not (x[1:] or x in table.unparted)]
+        notes += [f"the title {' '.join(title)!r:.60}" for title in unsure]
     return heading, rows, notes
 
 
@@ -60,15 +65,15 @@ def is_header(row: Row, below: list[Row], width: int | None = None) -> bool:
     return bool(roles or ends.titled(row)) or (unlike and not numeric(row[:2]))
 
 
-def _by_words(table: Rows, columns: Any, header: bool | None) -> tuple[Row, list[Row]] | None:
+def _by_words(table: Rows, asked: set[str], header: bool | None) -> tuple[Row, list[Row]] | None:
     """A row whose words name the ends and are no nodes, and the rows below it."""
     for i, row in enumerate(table.rows[:_TOP] if header is not False else []):
-        asked = columns and set(columns) <= set(row)
-        if pairs := [(0, 1)] if asked else ends.titled(row):
+        named = bool(asked) and asked <= {*row, row[0].lstrip("#%")}
+        if pairs := [(0, 0)] if named else ends.titled(row):
             body = [other for other in table.rows[i + 1 :] if other != row]
             words = {row[c] for c in pairs[0]}.union(*(above[:2] for above in table.rows[:i]))
-            if body and (asked or all(map(words.isdisjoint, body))):
-                return _aligned(row, body), body
+            if body and (named or all(map(words.isdisjoint, body))):
+                return _aligned((row[0].lstrip("#%"), *row[1:]), body), body
             if header is None and not i and row[0].lower() in ("source", "from"):
                 raise table.error(row, f"could be a header. {_CURE}")
     return None
@@ -96,7 +101,11 @@ def _is_text(row: Row, below: list[Row]) -> bool:
     if len(sample[-1]) == 2 < len(row) and words[0] and words[2]:
         return not (all(known) if numbers == [0, 1] else any(known))
     above = words[0] and not any(known) and all(words[c] for c in numbers if c < len(row))
-    return bool((numbers and above) or (row[2:] and not row[0] and below[-1][0]))
+    if row[2:] and not row[0] and below[-1][0]:  # a blank above row numbers, or a blank end
+        unnamed = row[1:] == tuple(map(str, range(len(row) - 1)))  # as pandas writes them
+        indexed = len({other[0] for other in below}) == len(below) and numeric(below[0][:1])
+        return (unnamed or all(words[1:])) and (indexed or not any(known))
+    return bool(numbers and above)
 
 
 def _counts(row: Row, below: list[Row]) -> bool:

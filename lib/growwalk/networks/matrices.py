@@ -1,20 +1,19 @@
 """Matrices. Their rows and columns are the same nodes, or two kinds of node."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from itertools import dropwhile
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from . import ends
-from .links import MISSING, Links, as_labels, check_size, numeric
+from . import ends, sizes
+from .links import MISSING, Links, as_labels, numeric
 from .table import Row, Rows
 
 _BINARY = {"0", "1", "0.0", "1.0", ""}
 
 
-def square(matrix: Any, labels: Sequence[Any] | None = None) -> Links:
+def square(matrix: sparse.sparray, labels: Sequence[Hashable] | None = None) -> Links:
     """A dense or sparse array of numbers. Without labels, its nodes are numbered from 1."""
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(
@@ -22,7 +21,7 @@ def square(matrix: Any, labels: Sequence[Any] | None = None) -> Links:
             "Give every node a row and a column, or list the links as pairs."
         )
     size = matrix.shape[0]
-    check_size(size, 0 if sparse.issparse(matrix) else int(np.count_nonzero(matrix)) // 2)
+    sizes.check(size, 0 if sparse.issparse(matrix) else int(np.count_nonzero(matrix)) // 2)
     if sparse.issparse(matrix):
         matrix = sparse.csr_array(matrix, copy=True)
         matrix.sum_duplicates()
@@ -35,7 +34,7 @@ def square(matrix: Any, labels: Sequence[Any] | None = None) -> Links:
     return Links(range(1, size + 1) if labels is None else labels, edges, (values != 1).any(), True)
 
 
-def labelled(matrix: sparse.csr_array, side: list[Any], top: list[Any]) -> Links:
+def labelled(matrix: sparse.csr_array, side: Sequence[Hashable], top: Sequence[Hashable]) -> Links:
     """With labels down its side and along its top, which are all the same or all different."""
     if order := column_order(side, top):
         return square(matrix[:, order], side)
@@ -50,7 +49,7 @@ def labelled(matrix: sparse.csr_array, side: list[Any], top: list[Any]) -> Links
     return found._replace(doubts=("Its rows and its columns were read as two kinds of node.",))
 
 
-def column_order(side: Sequence[Any], top: Sequence[Any]) -> list[int] | None:
+def column_order(side: Sequence[Hashable], top: Sequence[Hashable]) -> list[int] | None:
     """Where each row's label is among the columns', or None if they are not the same labels."""
     rows, columns = (as_labels(list(map(str, names))) for names in (side, top))
     position = {label: i for i, label in enumerate(columns)}

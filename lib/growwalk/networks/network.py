@@ -3,7 +3,7 @@
 import itertools
 import numbers
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from .. import limits
-from .links import check_size
+from . import sizes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,7 +35,7 @@ class Network:
         return np.column_stack(sparse.triu(self.adjacency).coords).astype(np.int32)
 
     @cached_property
-    def _positions(self) -> dict[Any, int]:
+    def _positions(self) -> dict[object, int]:
         return {label: i for i, label in enumerate(self.labels)}
 
     def index(self, label: Any, name: str = "walker") -> int:
@@ -75,23 +75,23 @@ def complete(size: int) -> Network:
     return Network(tuple(range(1, size + 1)), sparse.csr_array(~np.eye(size, dtype=bool)))
 
 
-def from_edges(labels: Sequence[Any], edges: np.ndarray) -> Network:
+def from_edges(labels: Sequence[Hashable], edges: np.ndarray) -> Network:
     """`edges` is over (edge, end) and holds positions in `labels`. Loops and repeats go."""
     if not len(labels):
         raise ValueError("it has no nodes. Give it at least one.")
+    sizes.check_pairs(*edges.T)
     edges = edges[edges[:, 0] != edges[:, 1]]
     ends = np.concatenate([edges, edges[:, ::-1]]).astype(np.int32).T
     shape = (len(labels), len(labels))
     adjacency = sparse.csr_array((np.ones(ends.shape[1], bool), tuple(ends)), shape=shape)
     adjacency.sum_duplicates()
-    check_size(links=adjacency.nnz // 2)
     return Network(_plain(labels), adjacency)
 
 
 def _plain(labels: Sequence[Any]) -> tuple[Any, ...]:
     if all(isinstance(label, int | np.integer) and abs(int(label)) < 2**62 for label in labels):
         return tuple(map(int, labels))
-    texts: dict[str, Any] = {}
+    texts: dict[str, object] = {}
     for label in labels:
         if str(label) in texts:
             raise ValueError(

@@ -1,83 +1,90 @@
 """Graphs, arrays, lists and data frames."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from itertools import chain
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from . import edgelist, ends, matrices
-from .links import Links, check_size, declared, numeric, unused, weight
+from . import edgelist, ends, matrices, sizes
+from .edgelist import Listing
+from .links import Links, Options, declared, numeric, weight
 from .table import Row, Rows
+
+if TYPE_CHECKING:
+    import igraph
+    import networkx as nx
 
 
 class Unreadable(TypeError):
     """The source is none of the things that can hold a network."""
 
 
-def convert(source: Any, format: Any, columns: Any, header: Any, labels: Any) -> Links:
+def convert(source: object, options: Options) -> Links | Listing:
     import networkx as nx
 
+    format, columns = options.format, options.of_columns
     if isinstance(source, nx.Graph) or hasattr(source, "get_edgelist"):
-        unused("a graph", format=format, columns=columns, header=header)
-        return (_networkx if isinstance(source, nx.Graph) else _igraph)(source, labels)
-    unused("an array or a table in memory", header=header, labels=labels)
+        options.refuse("a graph", "format", "columns", "header")
+        return (_networkx if isinstance(source, nx.Graph) else _igraph)(source, options.labels)
+    options.refuse("an array or a table in memory", "header", "labels")
     if format not in (None, "edgelist", "matrix", "adjlist"):
         raise ValueError(f"format {format!r} is for files. Leave it out.")
     if format == "matrix" or sparse.issparse(source):
-        unused("a matrix", columns=columns)
+        options.refuse("a matrix", "columns")
     if sparse.issparse(source):
         return matrices.square(source)
     if hasattr(source, "columns") and hasattr(source, "index"):
-        return _frame(source, format, columns)
-    array = _array(source)
-    size, width = array.shape
-    square = size == width and array.dtype.kind in "biuf"
-    if format == "matrix" or (square and not (format or columns)):
+        return _frame(source, options)
+    array = _array(source, as_matrix=format == "matrix")
+    (size, width), numbers = array.shape, array.dtype.kind in "biuf" and not (format or columns)
+    if format == "matrix" or (size == width and numbers):
         return _doubted(matrices.square(array), format)
-    if width < 2 or (
-        width > max(size, 2) and array.dtype.kind in "biuf" and not (columns or format)
-    ):
+    if width < 2 or (width > max(size, 2) and numbers):
         raise ValueError(
             f"it has shape {array.shape}, which is neither square nor a row for each link. "
-            "Transpose it if it has a column for each, or pass columns=(0, 1) to read_network."
+            "Transpose it if it has a column for each, or pass format='edgelist' to read_network."
         )
-    heading = tuple(map(str, getattr(source, "columns", ())))
-    return _links(array.T.tolist(), heading, format, columns)
+    return _links(list(array.T), tuple(map(str, getattr(source, "columns", ()))), options)
 
 
-def _networkx(graph: Any, labels: str | None) -> Links:
+def _networkx(graph: "nx.Graph", labels: str | None) -> Links:
     directed = graph.is_directed()
-    check_size(links=graph.number_of_edges() // (1 + directed))
+    sizes.check(links=graph.number_of_edges() // (1 + directed))
     links = ((u, v, weight(data), directed) for u, v, data in graph.edges(data=True))
     return declared(graph.nodes, links, labels)
 
 
-def _igraph(graph: Any, labels: str | None) -> Links:
-    check_size(links=graph.ecount() // (1 + graph.is_directed()))
+def _igraph(graph: "igraph.Graph", labels: str | None) -> Links:
+    sizes.check(links=graph.ecount() // (1 + graph.is_directed()))
     links = ((*edge.tuple, weight(edge.attributes()), graph.is_directed()) for edge in graph.es)
     return declared({node.index: node.attributes() for node in graph.vs}, links, labels, "name")
 
 
-def _array(source: Any) -> np.ndarray:
+def _array(source: object, as_matrix: bool) -> np.ndarray:
     if hasattr(source, "__array__"):
         array = np.asarray(source)
     elif isinstance(source, Iterable) and not isinstance(source, bytes | dict):
         rows = list(source)
-        if not all(
-            isinstance(row, Iterable) and not isinstance(row, str | Mapping) for row in rows
-        ):
+        kinds = set(map(type, rows))
+        if not all(issubclass(x, Iterable) and not issubclass(x, str | Mapping) for x in kinds):
             raise Unreadable
         rows = list(map(tuple, rows))
         if len(set(map(len, rows))) != 1:
             raise ValueError("it has no rows, or rows of different lengths. Give pairs of nodes.")
         # A node may be a tuple, which np.array would take for another axis.
-        array = np.fromiter((cell for row in rows for cell in row), object).reshape(len(rows), -1)
-        if array.shape[0] <= array.shape[1] and all(
+        array = np.fromiter(chain.from_iterable(rows), object).reshape(len(rows), -1)
+        size, width = array.shape
+        if size <= width and all(
             isinstance(x, int | float | np.number | np.bool_) for x in array.flat
         ):
-            array = np.array(rows)
+            # A few short tuples are links, unless they have the look of an adjacency matrix.
+            signs = not array.diagonal().any(), np.array_equal(array, array.T)
+            matrix = as_matrix or (size == width and (all(signs) if size == 2 else any(signs)))
+            if matrix or width > 3 or not all(issubclass(kind, tuple) for kind in kinds):
+                array = np.array(rows)
     else:
         raise Unreadable
     if array.ndim != 2:
@@ -85,10 +92,11 @@ def _array(source: Any) -> np.ndarray:
     return array
 
 
-def _frame(frame: Any, format: str | None, columns: Any) -> Links:
-    if columns and set(columns) <= set(frame.columns):
-        columns = [list(frame.columns).index(column) for column in columns]
-    free = format in (None, "matrix") and not columns and frame.size
+def _frame(frame: pd.DataFrame, options: Options) -> Links | Listing:
+    format, titles = options.format, list(frame.columns)
+    if options.columns and set(options.columns) <= set(titles):  # titles may be integers
+        options = options._replace(columns=tuple(map(titles.index, options.columns)))
+    free = format in (None, "matrix") and not options.of_columns and frame.size
     if free and isinstance(frame.index, pd.RangeIndex):
         # A matrix that was read with no index_col has its labels in its first column.
         side, top = frame.iloc[:, 0], frame.columns[1:]
@@ -116,24 +124,31 @@ def _frame(frame: Any, format: str | None, columns: Any) -> Links:
     if format == "matrix" or (plain and square):
         raise ValueError(
             "it is a table whose rows and columns differ. Label them alike if it is a matrix, "
-            "or pass columns=(0, 1) to read_network if it is a list of links."
+            "or pass format='edgelist' to read_network if it is a list of links."
         )
-    return _links([column.tolist() for _, column in frame.items()], heading, format, columns)
+    return _links([column.array for _, column in frame.items()], heading, options)
 
 
-def _links(values: list[list[Any]], heading: Row, format: str | None, columns: Any) -> Links:
-    """`values` is over (column, row). Its names need no quotes, and no row is a header."""
-    texts = [list(map(str, column)) for column in values]
-    for column, text in zip(values, texts, strict=True):
-        for row in np.flatnonzero(pd.isna(np.fromiter(column, object))):
+def _links(columns: list[np.ndarray], heading: Row, options: Options) -> Links | Listing:
+    """Its names need no quotes, and no row is a header."""
+    if len(columns) < 2 or not len(columns[0]):
+        raise ValueError("it has no links. Give a row for each, with its two ends.")
+    if sizes.many(len(columns[0])) and options.format != "adjlist":
+        top = edgelist.listing(_rows([c[:20_000] for c in columns], heading), options)
+        if not edgelist.often_zero(top):
+            sizes.check_pairs(*(sizes.hashes(np.asarray(columns[c])) for c in top.pair))
+    if options.format == "adjlist":
+        return edgelist.lists(_rows(columns, heading), header=False)
+    return edgelist.listing(_rows(columns, heading), options)
+
+
+def _rows(columns: list[np.ndarray], heading: Row) -> Rows:
+    texts = [list(map(str, column.tolist())) for column in columns]
+    for column, text in zip(columns, texts, strict=True):
+        for row in np.flatnonzero(pd.isna(column)):
             text[row] = ""
     rows = list(zip(*texts, strict=True))
-    if not rows or len(values) < 2:
-        raise ValueError("it has no links. Give a row for each, with its two ends.")
-    table = Rows(rows, range(1, len(rows) + 1), {}, set().union(*texts), unit="row")
-    if format == "adjlist":
-        return edgelist.lists(table, header=False)
-    return edgelist.pairs(table, heading, rows, columns)
+    return Rows(rows, range(1, len(rows) + 1), {}, set().union(*texts), unit="row", heading=heading)
 
 
 def _doubted(matrix: Links, format: str | None) -> Links:

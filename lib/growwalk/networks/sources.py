@@ -1,22 +1,28 @@
 """Any source as a Network, with one warning for all that is dropped or in doubt."""
 
 import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from .. import checks, notices
-from . import files, links, objects
+from . import edgelist, files, links, objects
+from .links import Column, Links, Options
 from .network import Network, from_edges
 
 if TYPE_CHECKING:
     import networkx as nx
 
+_NONE = Options()
+
 
 def read_network(
-    path: Any,
+    path: object,
     format: str | None = None,
     columns: tuple[int | str, int | str] | None = None,
     header: bool | None = None,
@@ -58,66 +64,79 @@ def read_network(
     """
     import networkx as nx
 
-    if format is not None:
-        format = checks.choice("format", format, files.FORMATS)
-    if header is not None and not isinstance(header, bool | np.bool_):
-        raise TypeError(f"header must be True, False or None, not {header!r}.")
-    if labels is not None and not isinstance(labels, str):
-        raise TypeError(f"labels must be the name of a node attribute, not {labels!r:.60}.")
-    header = None if header is None else bool(header)
-    network = read(path, "path", format, _columns(columns), header, labels)
+    network = read(path, "path", checked(Options(format, columns, header, labels)))
     graph = nx.empty_graph(network.labels)
     ends = np.array(network.labels, dtype=object)[network.edges()]
     graph.add_edges_from(zip(*ends.T, strict=True))
     return graph
 
 
-def read(
-    source: Any,
-    name: str = "start",
-    format: str | None = None,
-    columns: Any = None,
-    header: bool | None = None,
-    labels: str | None = None,
-) -> Network:
+def read(source: object, name: str = "start", options: Options = _NONE) -> Network:
     """`name` is the argument that held the source."""
     if isinstance(source, Network):
         return source
-    path = Path(source).expanduser() if isinstance(source, str | os.PathLike) else None
-    if path and (not path.exists() or path.is_dir()):
-        raise FileNotFoundError(f"{name} must be the path of a file; {os.fspath(source)!r} is not.")
-    where = f"{name}, {path.name}" if path else name
-    try:
-        if path:
-            found = _as_written(files.load(path, format, columns, header, labels))
-        else:
-            found = objects.convert(source, format, columns, header, labels)
+    with blamed(source, name, "a graph, an adjacency matrix, a table of links") as path:
+        found = files.load(path, options) if path else objects.convert(source, options)
+        found = found if isinstance(found, Links) else edgelist.read(found)
+        found = _as_written(found) if path else found
         network = from_edges(found.labels, found.edges)
-    except ValueError as error:
-        raise ValueError(f"{where}: {error}") from None
-    except objects.Unreadable:
-        raise TypeError(
-            f"{name} must be a graph, an adjacency matrix, a table of links or the path of a "
-            f"file, not {source!r:.60}.{' Pass networkx.Graph(it).' * isinstance(source, dict)}"
-        ) from None
     _report(found, network, path.name if path else name)
     return network
 
 
-def _columns(columns: Any) -> tuple[int | str, ...] | None:
-    if columns is None:
-        return None
-    wanted = f"columns must be two different positions, from 0, or names, not {columns!r:.60}."
-    if isinstance(columns, str | bytes | set | frozenset) or not hasattr(columns, "__len__"):
-        raise TypeError(wanted)
-    pair = tuple(column.item() if isinstance(column, np.generic) else column for column in columns)
-    valid = all(isinstance(column, str) or (type(column) is int and column >= 0) for column in pair)
-    if not valid or len(pair) != 2 or pair[0] == pair[1]:
-        raise ValueError(wanted)
-    return pair
+@contextmanager
+def blamed(
+    source: object, name: str, kinds: str, reader: str = "read_network"
+) -> Iterator[Path | None]:
+    """Give the source's path, if it is one, and name the argument and the file in any refusal."""
+    path = Path(source).expanduser() if isinstance(source, str | os.PathLike) else None
+    if path and (not path.exists() or path.is_dir()):
+        raise FileNotFoundError(f"{name} must be the path of a file; {str(source)!r} is not.")
+    try:
+        yield path
+    except ValueError as error:
+        # Both readers take the options that a cure names, except for format.
+        message = re.sub(r"(?<!') to read_network", f" to {reader}", str(error))
+        raise ValueError(f"{f'{name}, {path.name}' if path else name}: {message}") from None
+    except objects.Unreadable:
+        raise TypeError(
+            f"{name} must be {kinds} or the path of a file, not {source!r:.60}."
+            + " Pass networkx.Graph(it)." * isinstance(source, dict)
+        ) from None
 
 
-def _as_written(found: links.Links) -> links.Links:
+def checked(options: Options) -> Options:
+    format, columns, header, labels, time, by = options
+    if format is not None:
+        format = checks.choice("format", format, files.FORMATS)
+    if header is not None and not isinstance(header, bool | np.bool_):
+        raise TypeError(f"header must be True, False or None, not {header!r}.")
+    if labels is not None and not isinstance(labels, str):
+        raise TypeError(f"labels must be the name of a node attribute, not {labels!r:.60}.")
+    if columns is not None:
+        wanted = f"columns must be two different positions, from 0, or names, not {columns!r:.60}."
+        if isinstance(columns, str | bytes | set | frozenset) or not hasattr(columns, "__len__"):
+            raise TypeError(wanted)
+        columns = tuple(_column(column, wanted) for column in columns)
+        if len(columns) != 2 or columns[0] == columns[1]:
+            raise ValueError(wanted)
+    time, by = (
+        x
+        if x is None
+        else _column(x, f"{name} must be a position, from 0, or a name, not {x!r:.60}.")
+        for name, x in (("time", time), ("by", by))
+    )
+    return Options(format, columns, None if header is None else bool(header), labels, time, by)
+
+
+def _column(column: object, wanted: str) -> Column:
+    column = column.item() if isinstance(column, np.generic) else column
+    if isinstance(column, str) or (type(column) is int and column >= 0):
+        return column
+    raise ValueError(wanted)
+
+
+def _as_written(found: Links) -> Links:
     """A file holds numbers as text. Where every name is one, restore them."""
     if all(isinstance(label, int) for label in found.labels):
         return found
@@ -126,7 +145,7 @@ def _as_written(found: links.Links) -> links.Links:
     return found._replace(labels=labels if len(set(labels)) == len(names) else names, typed=True)
 
 
-def _report(found: links.Links, network: Network, where: str) -> None:
+def _report(found: Links, network: Network, where: str) -> None:
     forth, back = found.edges @ [network.size, 1], found.edges @ [1, network.size]
     loops, returned = forth == back, pd.Index(back).isin(forth)
     # Many files list every link once in each direction. If only some are, direction matters.

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Container, Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .contents import plain
 from .links import MISSING, numeric
@@ -10,6 +10,11 @@ from .links import MISSING, numeric
 Row = tuple[str, ...]
 
 _REMARK = r"[ \t][#%](?:[ \t].*)?$"
+# In a delimited table # and % are text, unless they follow two spaces or a row of numbers, or
+# start some words in a last field.
+_SURE_REMARK = r"(?: {2,}[#%](?:[ \t].*)?|(?:\t|(?<=[,;|]) )[#%] [^\d\n][^\t,;\n]*)$"
+_AFTER_NUMBERS = rf"(?m)^( *\d+[ \t,;|][-+.\d \t,;|]*\d)[ \t]*{_REMARK}"
+_TAG = r"[#%](?![0-9a-fA-F]{6}\b)(?:\w| \d)"  # how a name such as #157 starts, and no colour
 _QUOTED = {'"': r'"((?:[^"]|"")*+)"', "'": r"'((?:[^'\n]|'')*+)'"}
 _OTHER = r"“([^”\n]*)”|(\{ *['\"].*\}$)|\{\}$"  # curly quotes, and NetworkX's data of a link
 
@@ -19,8 +24,14 @@ class Rows(NamedTuple):
     lines: Sequence[int]  # where each row is, from 1
     comments: dict[int, Row]  # by line
     quoted: Container[str]  # fields that are names, whatever they look like
-    spaced: bool = False  # whether white space is the separator
+    mark: str | None = None  # the separator, which is empty for white space
     unit: str = "line"
+    unparted: Container[Row] = ()  # the rows with no separator, and so with no blank field
+    heading: Row | None = None  # that of a table in memory, where no row is a header
+
+    @property
+    def spaced(self) -> bool:
+        return self.mark == ""
 
     def error(self, where: Row | str, cause: str) -> ValueError:
         """About a row, or about the first row that holds a name."""
@@ -37,29 +48,38 @@ class Rows(NamedTuple):
         return ()
 
 
+def column(rows: list[Row], c: int) -> list[str]:
+    return [row[c] if len(row) > c else "" for row in rows]
+
+
 def read(text: str, lists: bool = False) -> Rows:
     """In adjacency `lists`, many lines may hold one name and so no separator."""
     text = re.sub(r'(?m)^"?sep=.?"?$', "", text)  # Excel's hint
     mark = _separator(text, lists)
-    text, hidden = _hide(text, mark or " \t")
-    rows, lines, comments, number, shown = [], [], {}, 0, iter(hidden)
+    # Where later fields are names such as #157, a line that starts with one is no comment.
+    tags = mark and re.search(rf"(?m)[{mark}] *{_TAG}", re.sub(r"(?m)^[#%]\s\D.*", "", text))
+    comment = re.compile(r"[ \t]*" + (rf"(?!{_TAG}.*[{mark}])" if tags else "") + "[#%]")
+    text, hidden = _hide(text, mark or " \t", comment.pattern, _SURE_REMARK if mark else _REMARK)
+    rows, lines, comments, unparted, number, shown = [], [], {}, set(), 0, iter(hidden)
     tall = "\n" in "".join(hidden)
     for line in text.split("\n"):
         fields, number = list(map(str.strip, line.split(mark or None))), number + 1
         if "\0" in line:
             fields = [next(shown) if field == "\0" else field for field in fields]
+        if len(fields) == 1:
+            unparted.add((fields[0],))
         while fields and not fields[-1]:
             fields.pop()
-        if fields and (line.lstrip()[0] in "#%" or (len(fields) == 1 and fields[0][:2] == "# ")):
+        if fields and (comment.match(line) or (len(fields) == 1 and fields[0][:2] == "# ")):
             comments[number] = tuple(fields)
         elif fields and line.strip(" \t,;"):
             rows.append(tuple(fields))
             lines.append(number)
         number += "".join(fields).count("\n") if tall else 0
-    return Rows(rows, lines, comments, set(hidden), not mark)
+    return Rows(rows, lines, comments, set(hidden), mark, unparted=unparted)
 
 
-def cells(values: Iterable[Iterable[Any]], unit: str = "row") -> Rows:
+def cells(values: Iterable[Iterable[object]], unit: str = "row") -> Rows:
     """Fields that are already apart. Empty rows and the empty columns on the left go."""
     rows = {}
     for line, row in enumerate(values, 1):
@@ -76,10 +96,11 @@ def cells(values: Iterable[Iterable[Any]], unit: str = "row") -> Rows:
     return Rows(found, list(rows), {}, set(names.values()), unit=unit)
 
 
-def _hide(text: str, marks: str) -> tuple[str, list[str]]:
+def _hide(text: str, marks: str, comment: str, remark: str) -> tuple[str, list[str]]:
     """Cut the remarks that end lines, and put a null for each quoted field. Also list those."""
     quote, hidden = '"' if '"' in text else "'", []
-    field = rf"(?<![^\n{marks}]) *(?:{_QUOTED[quote]}|{_OTHER})(?= *(?:[{marks}]|$|{_REMARK}))"
+    end = rf"(?:(?:(?![{marks}])\t| )+[#%](?: .*)?$|(?= *(?:[{marks}]|$)))"
+    field = rf"(?<![^\n{marks}]) *(?:{_QUOTED[quote]}|{_OTHER}){end}"
 
     def hide(match: re.Match[str]) -> str:
         if match[1] or not match.lastindex:  # a whole line of comment stays
@@ -88,16 +109,16 @@ def _hide(text: str, marks: str) -> tuple[str, list[str]]:
         return "\0"
 
     if any(sign in text for sign in (quote, "“", "{", " #", " %", "\t#", "\t%")):
-        text = re.sub(
-            rf"(?m)(?=[ \t#%{quote}“{{])(?:(^[ \t]*[#%].*)|{_REMARK}|{field})", hide, text
-        )
+        text = re.sub(_AFTER_NUMBERS, r"\1", text) if "#" in text or "%" in text else text
+        text = re.sub(rf"(?m)(?=[ \t#%{quote}“{{])(?:(^{comment}.*)|{remark}|{field})", hide, text)
     return text.replace("“", '"').replace("”", '"'), hidden
 
 
 def _bare(text: str, titles: int = 2) -> list[str]:
     """The lines without comments, quoted names or the first few, which may be `titles`."""
-    lines = _hide(text, ",;| \t")[0].split("\n")
-    lines = [line.rstrip() for line in lines if line.lstrip()[:1] not in "#%"]
+    every = _hide(text, ",;| \t", r"[ \t]*[#%]", _SURE_REMARK)[0].split("\n")
+    lines = [line.rstrip() for line in every if line.lstrip()[:1] not in "#%"]
+    lines = lines or [line for line in every if re.match(_TAG, line)]
     return lines[min(titles, len(lines) - 1) :]
 
 

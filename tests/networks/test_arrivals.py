@@ -1,0 +1,237 @@
+"""The order in which a network grew, from a history, a graph or a table."""
+
+import pickle
+import random
+import re
+import warnings
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import growwalk as gw
+from growwalk.networks import read_arrivals
+
+REPLIES = [(1, None), (2, 1), (3, 1), (4, 2), (5, 4)]
+GROWN = [(1, set()), (2, {1}), (3, {1}), (4, {2}), (5, {4})]
+MOMENTS = pd.to_datetime(
+    [
+        "2003-12-30 09:05",
+        "2004-02-10 00:30",
+        "2004-02-10 09:30",
+        "2004-02-10 12:30",
+        "2004-10-02 13:00",
+    ]
+)
+
+
+def story(seen):
+    """Each node in turn, with the older nodes that it linked to."""
+    older = [{b for a, b in seen.start_edges.tolist() if a == i} for i in range(seen.n0)]
+    older += np.split(seen.links, seen.first[1:-1])[: len(seen)]
+    return [(x, {seen.labels[i] for i in old}) for x, old in zip(seen.labels, older, strict=True)]
+
+
+def by_hand(rows, timed):
+    """The rules, one row at a time."""
+    born, older = {}, {}
+    for u, v, t in sorted(rows, key=lambda row: row[2]) if timed else rows:
+        for node in v, u:
+            if node is not None and node not in born:
+                born[node], older[node] = t, set()
+        if None not in (u, v) and u != v:
+            old, young = sorted((u, v), key=list(born).index)
+            if born[young] == t if timed else young == list(born)[-1]:
+                older[young].add(old)
+    return list(older.items())
+
+
+NODES = st.integers(0, 7)
+
+
+@settings(max_examples=100)
+@given(st.lists(st.tuples(NODES, NODES | st.none(), st.integers(0, 4)), max_size=15), st.booleans())
+def test_a_table_follows_the_rules_and_every_link_is_kept_or_counted(rows, timed):
+    rows = [(8, 9, 2), *rows]
+    with warnings.catch_warnings(action="ignore"):
+        seen = read_arrivals(rows, (0, 1), 2 if timed else None)
+    assert story(seen) == by_hand(rows, timed)
+    assert len(seen.links) + sum(seen.left_out.values()) == sum(v is not None for _, v, _ in rows)
+    assert seen.first.dtype == seen.links.dtype == np.int64
+
+
+def test_a_history_its_graph_and_its_links_give_the_same_growth():
+    run = gw.history(gw.Model(gw.Growth(2, at_walker=0.5), 1, 1, n0=3), 30, seed=1)
+    links = run.events[run.events.event == "link"]
+    expected = [(x, set(links.other[links.node == x])) for x in run.at(30)]
+    seen = read_arrivals(run)
+    assert (story(seen), seen.n0, seen.tied) == (expected, 3, 0)
+    shuffled = nx.Graph(list(run.at(30).edges)[::-1])
+    nx.set_node_attributes(shuffled, dict(run.at(30).nodes(data="born")), "year")
+    assert story(read_arrivals(shuffled, time="year"))[3:] == expected[3:]
+    assert story(read_arrivals(links, ("node", "other"), "t"))[3:] == expected[3:]
+
+
+def test_a_graph_may_have_dates_ties_repeats_and_loops():
+    graph = nx.MultiDiGraph([("a", "b"), ("b", "a"), ("c", "c"), ("a", "c"), ("d", "c")])
+    nx.set_node_attributes(graph, dict(zip("cabd", MOMENTS[[0, 1, 1, 2]], strict=True)), "born")
+    seen = read_arrivals(graph)
+    assert story(seen) == [("c", set()), ("a", {"c"}), ("b", {"a"}), ("d", {"c"})]
+    assert "tied in time: 66.7%" in str(seen)
+    assert "left out: 1 repeat(s), 1 self-link(s)" in str(seen)
+    del graph.nodes["b"]["born"]
+    with pytest.raises(ValueError, match=r"^source: .*'b' .* missing"):
+        read_arrivals(graph)
+
+
+def test_the_first_arrivals_can_be_taken_and_stored():
+    seen = read_arrivals([(2, 1, 5), (3, 1, 6), (3, 2, 6), (4, 3, 7), (5, 1, 7), (4, 1, 8)], time=2)
+    assert (len(seen), seen.tied, seen[:2].tied) == (4, 0.5, 0)
+    for n in 0, 2, -1, 99:
+        assert story(seen[:n]) == story(seen)[: 1 + len(range(4)[:n])]
+    assert "1 link(s) between old nodes, 2 links of later arrivals" in str(seen[:3][:2])
+    assert story(pickle.loads(pickle.dumps(seen))) == story(read_arrivals(seen))
+    for part in 0, slice(1, 3), slice(None, None, 2):
+        with pytest.raises(TypeError, match="Only the first"):
+            seen[part]
+
+
+SPELLINGS = {
+    "unix": lambda t: int(t.timestamp()),
+    "nanoseconds apart": lambda t: 1_600_000_000 * 10**9 + MOMENTS.get_loc(t),
+    "thousands": lambda t: f"{int(t.timestamp()):,}",
+    "points for thousands": lambda t: f"{int(t.timestamp()):,}".replace(",", "."),
+    "decimal comma": lambda t: f"{8.5 + MOMENTS.get_loc(t) * 0.75}".replace(".", ","),
+    "iso": pd.Timestamp.isoformat,
+    "zones": lambda t: t.tz_localize("UTC").tz_convert(f"Etc/GMT{t.hour - 5:+}").isoformat(),
+    "american": lambda t: f"{t.month}/{t.day}/{t:%y} {t.hour % 12 or 12}:{t:%M %p}",
+    "european": "{:%d.%m.%Y %H:%M}".format,
+    "british": "{:%d/%m/%y %H:%M:%S}".format,
+    "words": "{:%B %d, %Y %I:%M %p}".format,
+    "twitter": "{:%a %b %d %H:%M:%S +0000 %Y}".format,
+}
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_times_put_the_rows_in_order_however_they_are_written(spelling, file):
+    rows = [
+        (u, v or "", SPELLINGS[spelling](t)) for (u, v), t in zip(REPLIES, MOMENTS, strict=True)
+    ]
+    random.Random(0).shuffle(rows)
+    seen = read_arrivals(file("a.csv", [("id", "parent_id", "at"), *rows], ";"), time="at")
+    assert (story(seen), seen.tied) == (GROWN, 0)
+
+
+LAYOUTS = {
+    "snap": ("# Directed graph\n# SRC DST UNIXTS\n", "{u} {v} {unix}\n", {"time": 2}),
+    "snap by title": ("# SRC\tDST\tUNIXTS\n", "{u}\t{v}\t{unix}\n", {"time": "UNIXTS"}),
+    "konect": ("% asym positive\n% 4 5 5\n", "{u} {v} 1 {unix}\n", {"time": 3}),
+    "time first": ("", "{i} {u} {v}\n", {"time": 0}),
+    "parent first": ("parent,child,year\n", "{v},{u},200{i}\n", {"time": "year"}),
+    "unknown titles": ("who,whom,day\n", "{u},{v},{i}\n", {"time": "day"}),
+    "split date": ("", "{u} {v} {t:%m/%d/%Y %I:%M %p}\n", {"time": 2}),
+    "date and hour": ("from,to,day,hour\n", "{u},{v},{t:%Y-%m-%d,%H:%M}\n", {"time": "day"}),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_the_lists_that_people_have_are_read(layout, file):
+    top, line, options = LAYOUTS[layout]
+    rows = enumerate(zip(REPLIES[1:], MOMENTS[:4], strict=True))
+    lines = [line.format(u=u, v=v, i=i, t=t, unix=int(t.timestamp())) for i, ((u, v), t) in rows]
+    seen = read_arrivals(file("a.txt", top + "".join(lines[::-1])), **options)
+    assert (story(seen), seen.tied) == (GROWN, 0)
+
+
+@pytest.mark.parametrize("clock", ["", " 2:56 PM", " 14:56:01"])
+@pytest.mark.parametrize("year", ["04", "2004"])
+def test_a_date_that_reads_two_ways_is_refused_and_each_cure_gives_its_order(clock, year, file):
+    path = file("a.csv", [("a", "x", f"1/2/{year}{clock}"), ("b", "x", f"2/1/{year}{clock}")])
+    with pytest.raises(ValueError, match=r"line 1, .* two ways") as refusal:
+        read_arrivals(path, time=2)
+    formats = re.findall(r"date_format='(.*?)'", str(refusal.value))
+    orders = [read_arrivals(path, time=2, date_format=format).labels for format in formats]
+    assert orders == [("x", "a", "b"), ("x", "b", "a")]
+
+
+@pytest.mark.parametrize(
+    ("times", "cause"),
+    [
+        (("1", "2", ""), "missing"),
+        (("1", "2", "NaN"), "missing"),
+        (("1", "2", "soon"), "no number"),
+        (("998", "999", "1,000"), "thousands or for decimals"),
+        (("2004-02-28", "2004-02-29", "2004-02-30"), "no date"),
+        (("2004-02-28", "2004-02-29", "today"), "date_format"),
+        (("2004-02-28T10:00Z", "2004-02-28T11:00Z", "2004-02-28T12:00"), "time zone"),
+        (("13/1/04", "14/1/04", "1/15/04"), "no one order"),
+        (("13/1/67", "14/1/68", "15/1/69"), "century"),
+        (("20-01-13", "20-01-14", "21-01-12"), "two ways"),
+    ],
+)
+def test_a_time_in_doubt_is_refused_with_its_line(times, cause, file):
+    rows = [("from", "to", "t"), *((i, "hub", time) for i, time in enumerate(times))]
+    with pytest.raises(ValueError, match=rf"^source, a\.csv: line \d, .*{cause}"):
+        read_arrivals(file("a.csv", rows, ";"), time="t")
+
+
+def test_threads_are_one_forest_or_with_by_an_observation_each(tmp_path):
+    rows = [
+        (u + k, v and v + k, k, t)
+        for (u, v), t in zip(REPLIES, MOMENTS, strict=True)
+        for k in (10, 0)
+    ]
+    frame = pd.DataFrame(rows, columns=["id", "parent_id", "thread", "time"])
+    assert "with no link: 1 of" in str(read_arrivals(frame, time="time"))
+    frame.to_excel(tmp_path / "a.xlsx", index=False)
+    for source in frame, tmp_path / "a.xlsx":
+        other, seen = read_arrivals(source, time="time", by="thread")
+        assert (story(seen), other.labels, seen.tied) == (GROWN, (11, 12, 13, 14, 15), 0)
+    assert story(read_arrivals(frame[frame.thread == 0], ("id", "parent_id"), "time")) == GROWN
+    with pytest.warns(UserWarning, match=r"1 group\(s\) of one node"):
+        assert len(read_arrivals(frame[:3], time="time", by="thread")) == 1
+
+
+@pytest.mark.parametrize("titles", [("id", "parent"), ("post", "answers")])
+@pytest.mark.parametrize("times", [(1, 2, 3, 5, 4), (3, 2, 4, 5, 6)])
+def test_a_node_older_than_its_parent_is_reported(titles, times):
+    frame = pd.DataFrame(REPLIES, columns=titles).assign(t=times)
+    with pytest.warns(UserWarning, match=r"In 1 row\(s\), .* before its parent"):
+        read_arrivals(frame, time="t")
+
+
+def test_parents_with_no_row_and_times_that_were_not_used_are_reported():
+    frame = pd.DataFrame([*REPLIES, (7, 6)], columns=["id", "parent"])
+    with pytest.warns(UserWarning, match=r"1 parent\(s\) have no row"):
+        read_arrivals(frame)
+    frame = pd.DataFrame(REPLIES, columns=["from", "to"]).assign(time=[1, 2, 4, 3, 5])
+    with pytest.warns(UserWarning, match="pass time='time'"):
+        assert story(read_arrivals(frame)) == GROWN
+    assert read_arrivals(frame, time="time").labels == (1, 2, 4, 3, 5)
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "message"),
+    [
+        (nx.path_graph(3), {}, "to_pandas_edgelist"),
+        (nx.path_graph(3), {"by": "thread"}, "by has no meaning"),
+        ([(1, 1)], {}, "no node arrives"),
+        ([(1, None)], {}, "no name in a column|no node arrives"),
+        ([("a", "b", "c", "d")], {}, "columns.* to read_arrivals"),
+        (7, {}, "source must be a History"),
+        (REPLIES, {"time": "when"}, "time has 'when', which is no column"),
+        (REPLIES, {"time": 1.5}, "time must be"),
+        (REPLIES, {"time": 1}, "which columns"),
+        (REPLIES, {"time": 1, "columns": (0, 1)}, "named twice"),
+        (REPLIES, {"date_format": "%Y"}, "without time"),
+        (REPLIES, {"date_format": True}, "date_format must be"),
+        ([(2, 1, "5")], {"time": 2, "date_format": "%Y-%m"}, "does not fit"),
+        ([(2, 1, None)], {"by": 2}, "blank"),
+    ],
+)
+def test_bad_input_is_refused_with_its_cause(source, options, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        read_arrivals(source, **options)
