@@ -5,7 +5,7 @@ const roundUp = (x) => [1, 2, 5, 10].map((m) => m * 10 ** Math.floor(Math.log10(
 
 // It is drawn in pixels, so that its text keeps its size on a phone.
 function drawChart(svg, { rows }) {
-  const [left, right, top, bottom] = [52, svg.clientWidth - 8, 10, svg.clientHeight - 38];
+  const [left, right, top, bottom] = [52, svg.clientWidth - 12, 10, svg.clientHeight - 38];
   if (right <= left) return;
   // The last thousandth of a tail would squeeze the rest.
   let tail = 0;
@@ -36,8 +36,8 @@ function drawChart(svg, { rows }) {
   path("walker", rows.map(({ k, p }) => `M${x(k) - half} ${bottom}V${y(p)}h${2 * half}V${bottom}z`));
   path("errors", rows.map(({ k, p, stderr }) => `M${x(k)} ${y(p - 2 * stderr)}V${y(p + 2 * stderr)}`));
   path("resting", rows.map(({ k, resting }, i) => `${i ? "L" : "M"}${x(k)} ${y(resting)}`));
-  const dots = path("dots", rows.map(({ k, resting }) => `M${x(k)} ${y(resting)}h0`));
-  dots.style.strokeWidth = Math.min(7, 0.7 * width);
+  path("dots", rows.map(({ k, resting }) => `M${x(k)} ${y(resting)}h0`));
+  set(svg, { "--bar": `${width}px` });
 }
 
 function fillTable(table, rows) {

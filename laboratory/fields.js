@@ -22,8 +22,12 @@ const RULES = {
   WING: { degree: 1, at_walker: 1, preferential: 0 },
   "Barabási–Albert": { degree: 3, at_walker: 0, preferential: 1 },
 };
-const ruleOf = (values) =>
-  Object.keys(RULES).find((name) => Object.entries(RULES[name]).every(([key, x]) => values[key] === x));
+
+function ruleOf(values) {
+  if (values.degree === "fcng") return "FCNG"; // with a link to every node, nothing else matters
+  const fits = (rule) => Object.keys(rule).every((key) => values[key] === rule[key]);
+  return Object.keys(RULES).find((name) => fits(RULES[name]));
+}
 
 // What a text means. A bad one has no value, and one that asks too much is capped.
 function parse(text, { stops, whole, share, words = [] }) {
@@ -80,13 +84,12 @@ function field(parent, key, values, changed) {
 
 function python(values) {
   const { p_m, n0, t, degree, at_walker, preferential } = values;
-  // When a newcomer links to every node, nothing else about the rule matters.
-  const name = degree === "fcng" ? degree : ruleOf(values)?.toLowerCase();
+  const name = ruleOf(values)?.toLowerCase();
   const law = degree === "rdng" ? "lambda N: [1 / N] * N" : degree;
   const growth = `gw.Growth(degree=${law}, at_walker=${at_walker}, preferential=${preferential})`;
   return `import growwalk as gw
 
-rule = ${name?.endsWith("ng") ? `"${name}"` : growth}
+rule = ${["fcng", "rdng", "rng", "wing"].includes(name) ? `"${name}"` : growth}
 model = gw.Model(rule, p_m=${p_m}, p_g=1, n0=${n0})
 runs = gw.simulate(model, t=${t}, replicates=100_000, seed=1)
 law = gw.walker_degree(runs).to_series()

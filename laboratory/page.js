@@ -104,10 +104,15 @@ function laboratory(box) {
   // A link to a heading also changes the address, and should leave the values alone.
   window.addEventListener("hashchange", () => location.hash.includes("=") && readAddress());
   // A link to this page brings its result into sight. In Jupyter it does not reach the address.
-  const follow = ({ target, ctrlKey, metaKey }) => {
-    const hash = target.closest?.("a[href]")?.href.match(/\/lab\.(?:html|md)(#.*=.*)/)?.[1];
-    if (!hash || ctrlKey || metaKey) return;
-    readAddress(hash);
+  const follow = (event) => {
+    const link = event.target.closest?.("a[href]");
+    if (!/\/lab\.(html|md)$/.test(link?.pathname) || !link.hash.includes("=")) return;
+    if (event.ctrlKey || event.metaKey) return; // for a new tab
+    if (!hasAddress && box.clientWidth) {
+      event.preventDefault();
+      event.stopPropagation();
+    }
+    readAddress(link.hash);
     requestAnimationFrame(() => box.scrollIntoView({ block: "start" }));
   };
   document.addEventListener("click", follow, true);

@@ -312,7 +312,7 @@ def test_the_built_page_works_by_touch_on_a_phone(motion, browser, unavailable):
         expect(
             page.get_by_role("button", name="Play" if motion == "reduce" else "Pause")
         ).to_be_visible()
-        page.get_by_role("link", name="that slow walker").tap()
+        page.get_by_role("link", name="a slower walker").tap()
         expect(page.locator("[name=p_m]")).to_have_value("0.3")
         expect(page.locator("[name=p_m]")).to_be_in_viewport()
         page.locator(".gw-lab summary").tap()
