@@ -1,7 +1,8 @@
 // The two laws, as a picture and as tables.
 
 // The smallest of 1, 2, 5, 10, 20… (or a tenth of these, and so on) that is at least x.
-const roundUp = (x) => [1, 2, 5, 10].map((m) => m * 10 ** Math.floor(Math.log10(x))).find((m) => m >= x);
+const roundUp = (x) =>
+  [1, 2, 5, 10].map((m) => m * 10 ** Math.floor(Math.log10(x))).find((m) => m >= x);
 
 // It is drawn in pixels, so that its text keeps its size on a phone.
 function drawChart(svg, { rows }) {
@@ -64,5 +65,6 @@ function drawLaw(part, law) {
       : `Assuming equilibrium misplaces ${round(100 * distance)}% of the probability.`;
   const cap = "Capped: these runs are long, so it stopped early. Python can go further.";
   // The text is steady while it runs, since a screen reader reads out every change.
-  set(part("status"), { text: { running: "Adding runs…", precise: finding, capped: `${finding} ${cap}` }[state] });
+  const texts = { running: "Adding runs…", precise: finding, capped: `${finding} ${cap}` };
+  set(part("status"), { text: texts[state] });
 }

@@ -11,7 +11,7 @@ const FIELDS = {
   p_m: { label: "Moves per arrival", first: 1, stops: RATES },
   t: { label: "Time", first: 10, stops: TIMES },
   n0: { label: "Starting nodes", first: 5, stops: COUNTS, whole: true },
-  degree: { label: "Links of a newcomer", first: 1, stops: COUNTS, whole: true, words: ["rdng", "fcng"] },
+  degree: { label: "Links per arrival", first: 1, stops: COUNTS, whole: true, words: ["rdng", "fcng"] },
   at_walker: { label: "First link at the walker", first: 1, stops: SHARES, share: true },
   preferential: { label: "Preference for hubs", first: 0, stops: SHARES, share: true },
 };
@@ -36,7 +36,8 @@ function parse(text, { stops, whole, share, words = [] }) {
   text = text.trim().toLowerCase().replace(/,(?=\d\d?$)/, ".");
   if (words.includes(text)) return { value: text };
   const value = /^(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/.test(text) ? +text : NaN;
-  if (value > most && !share) return { value: most, message: `Capped at ${most}. Python can go further.` };
+  const capped = { value: most, message: `Capped at ${most}. Python can go further.` };
+  if (value > most && !share) return capped;
   if (value >= least && value <= most && (!whole || Number.isInteger(value))) return { value };
   const wanted = [`a ${whole ? "whole " : ""}number from ${least} to ${most}`, ...words];
   return { message: `Give ${wanted.join(" or ")}.` };
@@ -49,10 +50,14 @@ function field(parent, key, values, changed) {
   const box = add(parent, "div", { class: "gw-field" });
   const title = add(box, "label", { for: id }, `${label} `);
   add(title, "var", {}, key);
-  const typed = add(box, "input", { id, name: key, inputmode: "decimal", "aria-describedby": `${id}-note` });
-  const slider = add(box, "input", { type: "range", max: stops.length - 1, "aria-label": title.textContent });
-  const choices = words.map((word) => add(box, "button", { type: "button", value: word }, word.toUpperCase()));
+  const typed = add(box, "input", { id, name: key, inputmode: "decimal" });
+  const slider = add(box, "input", { type: "range", max: stops.length - 1 });
+  const choices = words.map((value) =>
+    add(box, "button", { type: "button", value }, value.toUpperCase()),
+  );
   const note = add(box, "div", { id: `${id}-note`, class: "gw-message", "aria-live": "polite" });
+  set(typed, { "aria-describedby": note.id });
+  set(slider, { "aria-label": title.textContent });
 
   const read = () => {
     const { value, message = "" } = parse(typed.value, FIELDS[key]);

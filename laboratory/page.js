@@ -70,7 +70,8 @@ function laboratory(box) {
     }
     const unknown = [...given.keys()].join(", ").slice(0, 60);
     const known = Object.keys(FIELDS).join(", ");
-    set(part("unknown"), { text: unknown && `Ignored in the address: ${unknown}. It can hold ${known}.` });
+    const message = `Ignored in the address: ${unknown}. It can hold ${known}.`;
+    set(part("unknown"), { text: unknown && message });
     start(true);
   }
 

@@ -76,6 +76,7 @@ def time_at_each_degree(history, t):
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 @pytest.mark.parametrize("key", MODELS)
 def test_a_frame_is_the_history_at_that_time_and_nodes_keep_their_places(key, show, histories):
     page, history = show(motion="reduce"), histories[key]
@@ -90,6 +91,7 @@ def test_a_frame_is_the_history_at_that_time_and_nodes_keep_their_places(key, sh
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 @pytest.mark.parametrize("who", ["one", "many"])
 def test_the_bars_are_the_time_spent_at_each_degree(who, show, histories):
     page, history = show(first=(who, "trees")), histories[who, "trees"]
@@ -102,6 +104,7 @@ def test_the_bars_are_the_time_spent_at_each_degree(who, show, histories):
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_the_network_fills_the_stage_from_the_first_frame_as_the_view_widens(show):
     page, widths = show(first=("one", "trees")), []
     for step in 0, 30, 100, 250, 500:
@@ -114,6 +117,7 @@ def test_the_network_fills_the_stage_from_the_first_frame_as_the_view_widens(sho
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "histories",
     [
@@ -133,6 +137,7 @@ def test_it_plays_any_kind_of_growth(histories, show):
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_it_starts_pauses_scrubs_and_chooses_from_the_keyboard(show, histories):
     page = show(seconds=100)
     scrubber = page.get_by_role("slider", name="time")
@@ -154,6 +159,7 @@ def test_it_starts_pauses_scrubs_and_chooses_from_the_keyboard(show, histories):
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_the_step_buttons_go_one_event_forward_and_back(show, histories):
     page, history = show(first=("many", "trees")), histories["many", "trees"]
     times = history.events.t.unique()
@@ -180,6 +186,7 @@ def test_a_picture_stands_in_where_scripts_do_not_run(histories):
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_it_plays_itself_once_seen_and_stops_at_the_end(show, histories):
     page = show(copies=3, autoplay=True, seconds=2)
     first, _, last = page.locator(".gw-player").all()
@@ -192,6 +199,7 @@ def test_it_plays_itself_once_seen_and_stops_at_the_end(show, histories):
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_with_reduced_motion_nothing_moves_until_asked(show):
     page = show(motion="reduce", autoplay=True)
     page.get_by_role("radio", name="many").check()
