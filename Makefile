@@ -30,6 +30,7 @@ lab: $(READY)
 
 bench: $(READY)
 	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/likelihood.py
 
 # Needs uv. One file serves Python 3.11 to 3.13 on every platform. A pin moves only if it must,
 # or with UV_FLAGS=--upgrade.

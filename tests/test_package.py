@@ -45,6 +45,9 @@ def test_importing_the_library_loads_no_drawing_package():
         "long_run",
         "read_network",
         "sweep",
+        "trajectories",
+        "log_likelihood",
+        "fit",
     ],
 )
 def test_the_examples_in_the_docstrings_are_right(name):

@@ -8,6 +8,7 @@ import sys as _sys
 from ._version import __version__
 from .equations import fcng_density, solve
 from .exact_solution import exact, long_run
+from .inference import fit, log_likelihood
 from .model import Growth, Model, births, laws, rules
 from .networks import read_arrivals, read_network
 from .results import times
@@ -22,7 +23,9 @@ __all__ = [
     "distance",
     "exact",
     "fcng_density",
+    "fit",
     "history",
+    "log_likelihood",
     "long_run",
     "read_arrivals",
     "read_network",
