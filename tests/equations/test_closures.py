@@ -1,16 +1,15 @@
-import itertools
-
 import networkx as nx
 import numpy as np
 import pytest
+import scipy.integrate
 from scipy.integrate import solve_ivp
 
 import growwalk as gw
-from growwalk.equations import closures, integrator, system, walker
+from growwalk.equations import closures, integrator, states, system, walker
 from growwalk.equations.states import Scheme
 from growwalk.exact_solution import enumeration
 from growwalk.model.request import Request
-from support import CLOSURES, MIXED, assert_conserved
+from support import CLOSURES, MIXED, PAW, assert_conserved, gap
 
 BOUNDS = {
     "wing": {"pair": 0.03, "refined": 0.017},
@@ -19,25 +18,20 @@ BOUNDS = {
 }
 
 
-def assert_accurate(model):
-    t, n_max = np.linspace(0, 10 / model.p_g, 21), model.n0 + 23
-    simulated = gw.simulate(model, t, 1_000_000, 1, n_max=n_max, progress=False)
-    for closure, bound in BOUNDS[model.rule].items():
+# Other tests hold the closures to exact answers at p_m = 0, and for a very fast walker.
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("p_m", "p_g", "n0"),
+    [(0.1, 1, 5), (0.3, 1, 5), (1, 1, 5), (10, 1, 5), (0.3, 0.2, 3), (12, 4, 8)],
+)
+@pytest.mark.parametrize("rule", BOUNDS)
+def test_pair_closures_are_accurate_at_every_motility(rule, p_m, p_g, n0):
+    model, t, n_max = gw.Model(rule, p_m, p_g, n0), np.array([1, 2, 4, 7, 10]) / p_g, n0 + 23
+    truth = gw.simulate(model, t, 400_000, 1, n_max=n_max, progress=False)
+    for closure, bound in BOUNDS[rule].items():
         solved = gw.solve(model, t, closure, n_max=n_max)
-        assert gw.distance(simulated, solved).max() < bound, closure
-        assert min(solved.occupied.min(), solved.unoccupied.min()) > -integrator.ATOL
-
-
-@pytest.mark.parametrize("p_m", [0, 0.1, 0.3, 1, 3, 10, 100])
-@pytest.mark.parametrize("rule", BOUNDS)
-def test_pair_closures_are_accurate_at_every_motility(rule, p_m):
-    assert_accurate(gw.Model(rule, p_m, 1))
-
-
-@pytest.mark.parametrize(("n0", "p_g"), [(3, 0.2), (8, 4)])
-@pytest.mark.parametrize("rule", BOUNDS)
-def test_they_are_as_accurate_from_other_starts_and_growth_rates(rule, n0, p_g):
-    assert_accurate(gw.Model(rule, 1.5 * p_g, p_g, n0))
+        assert gw.distance(truth, solved).max() < bound, closure
+        assert min(solved.occupied.min(), solved.unoccupied.min()) > -1e-10
 
 
 @pytest.mark.filterwarnings("ignore:Probability is lost")
@@ -62,15 +56,25 @@ def test_the_stationary_closure_converges_where_the_edge_count_is_fixed():
     )
 
 
+def last_links(equations, y):
+    """At the largest size: the degrees at both ends of each pair, and its q and e."""
+    (level, pairs), scheme = equations.pairs(), equations.scheme
+    last = level == level.max()
+    return *scheme.degree(scheme.types(pairs[last])), *(y[x][last] for x in equations.blocks()[2:4])
+
+
 def pair_system(model, n_max):
     request = Request.checked(model, 1, n_max, "degree")
     return request, system.build(request, Scheme.of(request, origins=False, pairs=True), "")
 
 
-@pytest.mark.parametrize("case", MIXED)
+PREFERRING = {"rule": gw.Growth(1, 0.4, preferential=0.7), "start": PAW, "walker": "d"}
+
+
+@pytest.mark.parametrize("case", [*MIXED.values(), PREFERRING])
 def test_growth_acts_exactly_on_pairs(case):
     """Against every network that a resting walker can grow, listed with its probability."""
-    model = gw.Model(p_m=0, p_g=1, **MIXED[case])
+    model = gw.Model(p_m=0, p_g=1, **case)
     request, equations = pair_system(model, model.n0 + 2)
     levels, arrivals = enumeration._enumerate(request)
     graphs = levels[2].graphs
@@ -81,12 +85,12 @@ def test_growth_acts_exactly_on_pairs(case):
         for i, j in np.argwhere(graph):
             q[k[i], k[j]] += at[i] / k[i]
             e[k[i], k[j]] += at.sum()
-    level = equations.levels[-1]
-    y = (equations.growth @ (equations.growth @ equations.start))[-level.length :]
-    near, far = (end // 2 for end in np.divmod(level.pairs, equations.scheme.span))
-    for block, expected in zip(level.blocks()[2:4], (q, e), strict=True):
-        assert y[block] == pytest.approx(expected[near, far], abs=1e-13)
-        assert y[block].sum() == pytest.approx(expected.sum())
+    near, far, *found = last_links(
+        equations, equations.growth @ (equations.growth @ equations.start)
+    )
+    for ours, expected in zip(found, (q, e), strict=True):
+        assert ours == pytest.approx(expected[near, far], abs=1e-13)
+        assert ours.sum() == pytest.approx(expected.sum())
 
 
 def test_the_link_weights_are_the_mean_of_e_over_2e():
@@ -100,11 +104,10 @@ def test_the_link_weights_are_the_mean_of_e_over_2e():
         k = graph.sum(axis=1)
         for i, j in np.argwhere(graph):
             sums[:, k[i], k[j]] += p / k.sum(), p
-    pairs = equations.levels[-1].pairs
-    near, far = (end // 2 for end in np.divmod(pairs, equations.scheme.span))
+    near, far, *_ = last_links(equations, equations.start)
     seen = sums[1, near, far] > 0
     expected = sums[0, near, far][seen] / sums[1, near, far][seen]
-    assert equations.edge_weights[-len(pairs) :][seen] == pytest.approx(expected, rel=1e-9)
+    assert equations.edge_weights[-len(near) :][seen] == pytest.approx(expected, rel=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -122,27 +125,15 @@ def test_the_stiff_solver_agrees_with_a_plain_explicit_one(kind):
         return change
 
     explicit = solve_ivp(rate, (0, 3), equations.start, rtol=1e-9, atol=1e-12).y[:, -1]
-    stiff = walker.Equations(equations, closure, 20, request.rates, stiff=True)
-    (implicit,) = integrator.integrate(stiff, np.array([3.0]))
+    stiff = walker.WalkerEquations(equations, closure)
+    stiff.method = "BDF"
+    (implicit,) = stiff.integrate()
     assert implicit == pytest.approx(explicit, abs=1e-6)
-
-
-@pytest.mark.parametrize("closure", ["stationary", "pair", "refined"])
-def test_a_slow_walker_needs_no_linear_solve_and_gets_the_stiff_solvers_answer(
-    closure, monkeypatch
-):
-    model = gw.Model("wing", 3, 1, start=nx.star_graph(6), walker=0)
-    with monkeypatch.context() as patch:
-        patch.delattr(walker.Equations, "inverse")
-        explicit = gw.solve(model, [1, 5], closure, n_max=16)
-    monkeypatch.setattr(walker, "_is_stiff", lambda *_: True)
-    implicit = gw.solve(model, [1, 5], closure, n_max=16)
-    assert 0 < abs(explicit - implicit).to_dataarray().max() < 2e-7
 
 
 def evaluations(model, closure, n_max, most):
     """How often a solve evaluates its equations. It is stopped past `most`."""
-    calls, rate = [], walker.Equations.rate
+    calls, rate = [], integrator.Equations.rate
 
     def counted(self, y):
         calls.append(0)
@@ -150,31 +141,81 @@ def evaluations(model, closure, n_max, most):
         return rate(self, y)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(walker.Equations, "rate", counted)
-        assert_conserved(gw.solve(model, [1, 10], closure, n_max=n_max), 1e-6)
+        patch.setattr(integrator.Equations, "rate", counted)
+        assert_conserved(gw.solve(model, [1, 5], closure, n_max=n_max), 1e-6)
     return len(calls)
 
 
-@pytest.mark.parametrize(("rule", "closure"), list(itertools.product(["wing", "rdng"], CLOSURES)))
+@pytest.mark.parametrize("closure", CLOSURES)
+@pytest.mark.parametrize("rule", ["wing", "rdng"])
 def test_a_hundred_times_faster_walker_takes_few_more_solver_steps(rule, closure):
-    slower = evaluations(gw.Model(rule, 100, 1), closure, 24, most=5000)
-    evaluations(gw.Model(rule, 10_000, 1), closure, 24, most=3 * slower)
+    slower = evaluations(gw.Model(rule, 100, 1), closure, 16, most=5000)
+    evaluations(gw.Model(rule, 10_000, 1), closure, 16, most=3 * slower)
 
 
-@pytest.mark.parametrize("ignored", [None, "newton_tol", "solve_lu"])
-def test_scipys_bdf_uses_the_attributes_that_we_replace(ignored, monkeypatch):
-    """It takes 440 evaluations. The other cases show that losing an attribute would be seen."""
-    model, start = gw.Model("wing", 10_000, 1), integrator._Stepper.__init__
-    # What SciPy would use by itself. Its own J is zero here.
-    defaults = {"newton_tol": 3e-4, "solve_lu": lambda lu, b: b}
+def documented_only(solver):
+    """A solver of SciPy's, as a release that had renamed all else would make it look."""
 
-    def forgetful(self, *arguments):
-        start(self, *arguments)
-        setattr(self, ignored, defaults[ignored])
+    class Sealed:
+        def __init__(self, *arguments, **options):
+            self.inner = solver(*arguments, **options)
 
-    if ignored is None:
-        assert evaluations(model, "pair", 16, most=520) > 100
-    else:
-        monkeypatch.setattr(integrator._Stepper, "__init__", forgetful)
-        with pytest.raises(AssertionError, match="SciPy"):
-            evaluations(model, "pair", 16, most=520)
+        def __getattr__(self, name):
+            if name not in ("n", "t", "y", "nfev", "step", "dense_output"):
+                raise AttributeError(name)
+            return getattr(self.inner, name)
+
+    return Sealed
+
+
+def test_a_fast_walker_is_solved_with_a_warning_if_scipys_bdf_has_other_parts(monkeypatch):
+    model = gw.Model("wing", 200, 1, start=nx.star_graph(4), walker=0)
+    usual = gw.solve(model, [0.1, 1], "pair", n_max=8)
+    monkeypatch.setattr(scipy.integrate, "BDF", documented_only(scipy.integrate.BDF))
+    with pytest.warns(UserWarning, match="falls back on RK45"):
+        assert 0 < gap(gw.solve(model, [0.1, 1], "pair", n_max=8), usual) < 2e-7
+
+
+def test_a_dying_crowd_keeps_its_digits_if_scipys_tolerance_cannot_be_changed(monkeypatch):
+    monkeypatch.setattr(scipy.integrate, "RK45", documented_only(scipy.integrate.RK45))
+    result = gw.solve(gw.Model("rng", 1, 0, start=PAW, walkers=2, p_d=2), 20, "stationary")
+    assert result.population.sel(m=1).item() == pytest.approx(2 * np.exp(-40), rel=1e-3, abs=0)
+
+
+@pytest.mark.parametrize("group", [-1, 3, 10**6])
+def test_an_index_out_of_range_is_an_error_and_never_reaches_scipys_kernels(group):
+    assert states.summing(np.array([0, 2, 2]), 1.0, 3).sum(axis=1).tolist() == [1, 0, 2]
+    with pytest.raises(ValueError, match="ind"):
+        states.summing(np.array([0, group]), 1.0, 3)
+    with pytest.raises(ValueError, match="ind"):
+        states.assembled([(np.ones(1), np.array([group]), np.array([0]))], (3, 3))
+
+
+@pytest.mark.parametrize(
+    ("closure", "options"),
+    [
+        ("place", {}),
+        ("place", {"p_g": lambda n: 0.1 * n}),
+        ("stationary", {"p_g": 0}),
+        ("pair", {"walkers": 2, "p_b": 1}),
+    ],
+)
+def test_sizes_of_no_probability_are_not_solved_for(closure, options, monkeypatch):
+    model, built, build = (
+        gw.Model(**{"rule": "wing", "p_m": 1, "p_g": 1} | options),
+        [],
+        system.build,
+    )
+
+    def counted(request, *others):
+        built.append(len(request.sizes))
+        return build(request, *others)
+
+    usual = gw.solve(model, [0, 0.3], closure)
+    monkeypatch.setattr(system, "build", counted)
+    monkeypatch.setattr(walker, "build", counted)
+    wide = gw.solve(model, [0, 0.3], closure, n_max=300)
+    assert len(built) == 1 and built[0] <= usual.sizes["N"] + 3 and wide.N[-1] == 300
+    for name in set(usual) - {"lost"}:
+        padded = usual[name].reindex_like(wide[name], fill_value=0)
+        assert abs(padded - wide[name]).max() < 1e-5

@@ -27,6 +27,7 @@ def test_equations_are_exact_when_the_walker_rests(case, by, p_m, closure):
     assert gap(gw.solve(model, T, closure, **options), gw.exact(model, T, **options)) < 1e-6
 
 
+@pytest.mark.slow
 @given(models(), st.sampled_from(CLOSURES))
 def test_probability_and_nodes_are_conserved_and_no_density_is_negative(model, closure):
     result = gw.solve(model, T, closure, n_max=model.n0 + 7)

@@ -27,6 +27,7 @@ def test_reference_values_pin_the_conventions(rule, k, expected):
     assert list(map(float, values)) == pytest.approx(expected, abs=1e-9)
 
 
+@pytest.mark.slow
 @given(crowds(p_m=(0, 0.5, 3), connected=False))
 def test_walkers_are_conserved_and_merging_networks_changes_nothing(model):
     by_degree, by_node = (

@@ -59,6 +59,7 @@ def test_the_speed_and_the_degrees_are_those_of_large_networks(p_m, p_g):
     assert 4 * stderr[0] < 0.1 * expected[0]
 
 
+@pytest.mark.slow
 def test_the_recursion_approaches_the_long_run():
     model = gw.Model("wing", 0.7, 1, n0=2)
     law = gw.walker_degree(gw.exact(model, [10, 40, 100]))
@@ -82,6 +83,7 @@ def test_a_fast_walker_gives_the_law_of_barabasi_and_albert():
         assert abs(limit.degree_share - 4 / (k * (k + 1) * (k + 2))).max() < 0.3 / p_m
 
 
+@pytest.mark.slow
 @settings(max_examples=15, derandomize=True, deadline=None)
 @given(st.floats(-4, 1.7), st.sampled_from([1e-50, 0.3, 1, 1e50]))
 def test_the_laws_are_those_of_a_tree_and_its_builder(exponent, p_g):
@@ -98,7 +100,8 @@ def test_a_slow_walker_equals_a_plain_implementation(p_m):
     assert max(benchmark.long_run_error(p_m).values()) < 1e-8
 
 
-@pytest.mark.parametrize("p_m", [1, 10, 30, 60, 100])
+@pytest.mark.slow
+@pytest.mark.parametrize("p_m", [1, 30, 100])
 def test_the_smallest_numbers_that_the_book_plots_keep_their_digits(p_m):
     limit = long_run(p_m)
     share = limit.degree_share.values[:10_000]

@@ -47,7 +47,7 @@ def links_drawn(growth, neighbours, walkers):
         yield order, chance
 
 
-def events(model, neighbours, depths, walkers):
+def events(model, n_max, neighbours, depths, walkers):
     for node in walkers:
         yield (neighbours, depths, walkers - {node}), model.p_d
         for there in neighbours[node] - walkers:
@@ -55,6 +55,9 @@ def events(model, neighbours, depths, walkers):
             yield (neighbours, depths, walkers - {node} | {there}), model.p_m * attempt
             yield (neighbours, depths, walkers | {there}), model.p_b * attempt
     size = len(neighbours)
+    if size == n_max:
+        yield None, model.p_g(size)
+        return
     for order, chance in links_drawn(model.rule, neighbours, walkers):
         old = (near | {size} if node in order else near for node, near in enumerate(neighbours))
         depth = 1 + min(depths[node] for node in order)
@@ -66,9 +69,9 @@ def plainly(model, start, walkers, t, n_max):
     states = [(tuple(frozenset(start[node]) for node in start), (0,) * len(start), walkers)]
     index, rates = {states[0]: 0}, defaultdict(float)
     for i, state in enumerate(states):
-        for after, rate in events(model, *state):
+        for after, rate in events(model, n_max, *state):
             rates[i, i] -= rate
-            if rate and len(after[0]) <= n_max:
+            if rate and after:
                 if index.setdefault(after, len(states)) == len(states):
                     states.append(after)
                 rates[index[after], i] += rate
@@ -83,6 +86,7 @@ def plainly(model, start, walkers, t, n_max):
     return found
 
 
+@pytest.mark.slow
 @settings(max_examples=40, derandomize=True, deadline=None)
 @given(
     st.builds(

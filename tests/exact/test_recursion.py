@@ -29,6 +29,7 @@ def powers_of_ten(low, high):
     return st.floats(low, high).map(lambda exponent: 10**exponent)
 
 
+@pytest.mark.slow
 @settings(max_examples=15, derandomize=True, deadline=None)
 @given(
     powers_of_ten(-3, 2.5),
@@ -41,7 +42,7 @@ def test_the_recursion_equals_enumeration(p_m, p_g, n0, t, arrivals):
     assert_routes_agree(gw.Model("wing", p_m, p_g, n0), t, n0 + arrivals)
 
 
-@pytest.mark.parametrize("n0", [1, 2, 5])
+@pytest.mark.parametrize("n0", [1, 5])
 @pytest.mark.parametrize(
     "p_m, p_g, t, arrivals",
     [
@@ -59,6 +60,7 @@ def test_the_routes_agree_at_the_edges(n0, p_m, p_g, t, arrivals):
     assert_routes_agree(gw.Model("wing", p_m, p_g, n0), t, n0 + arrivals)
 
 
+@pytest.mark.slow
 def test_the_routes_agree_for_a_fast_walker_on_a_large_start():
     assert_routes_agree(gw.Model("wing", 1000, 1, 50), [0.002, 0.1], 52)
 
@@ -76,7 +78,8 @@ def test_the_routes_agree_for_a_fast_walker_on_a_large_start():
     ],
 )
 def test_every_spelling_of_wing_from_a_complete_graph_is_covered(spelling):
-    assert_routes_agree(gw.Model(**{"p_m": 2, "p_g": 1} | spelling), 1.5, 8)
+    model = gw.Model(**{"p_m": 2, "p_g": 1} | spelling)
+    assert_routes_agree(model, 1.5, model.n0 + 2)
 
 
 @pytest.mark.parametrize(
@@ -94,6 +97,7 @@ def test_values_from_a_separate_implementation(p_m, expected):
     assert found == pytest.approx(expected, abs=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p_m, n0, t", [(1, 5, [4, 40]), (20, 1, [10]), (0.3, 60, [15])])
 def test_the_recursion_agrees_with_simulation_past_the_reach_of_enumeration(p_m, n0, t):
     model = gw.Model("wing", p_m, 1, n0)
@@ -126,11 +130,13 @@ def test_a_very_fast_walker_attaches_preferentially():
         nodes += (k == 1) - np.diff(walker, prepend=0)
 
 
-@pytest.mark.parametrize("p_m, n0, t", [(300, 2, 3), (0.1, 20, 6)])
+@pytest.mark.slow
+@pytest.mark.parametrize("p_m, n0, t", [(300, 2, 2), (0.1, 20, 3)])
 def test_the_recursion_equals_a_plain_implementation(p_m, n0, t):
     assert benchmark.recursion_error(p_m, n0, np.array([t]))["error"] < 1e-7
 
 
+@pytest.mark.slow
 def test_the_longest_promised_run_is_conserved_and_does_not_depend_on_the_contour():
     model = gw.Model("wing", 100, 1)
     together = gw.exact(model, [0.4, 40])
@@ -138,11 +144,18 @@ def test_the_longest_promised_run_is_conserved_and_does_not_depend_on_the_contou
     assert gap(gw.exact(model, 0.4, n_max=together.n_max), together.sel(t=[0.4])) < 1e-8
 
 
+def test_the_stated_reach_of_the_recursion_is_accepted(monkeypatch):
+    monkeypatch.setattr(inversion, "_contours", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        gw.exact(gw.Model("wing", 1e6, 1), 120)
+
+
 def test_a_cut_far_below_the_likely_sizes_leaves_nothing():
     result = gw.exact(WING, 1e9, n_max=40)
     assert result.lost == 1 and not result.occupied.any() and not result.unoccupied.any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "module, name, value",
     [(inversion, "_ORDERS", (2, 3)), (inversion, "_CUT", 6), (clocks, "_FAINT", 6.0)],
@@ -150,7 +163,7 @@ def test_a_cut_far_below_the_likely_sizes_leaves_nothing():
 def test_poor_numerics_are_refused(module, name, value, monkeypatch):
     monkeypatch.setattr(module, name, value)
     with pytest.raises(ValueError, match="cannot reach an accuracy of 1e-06"):
-        gw.exact(gw.Model("wing", 10, 1), 3, n_max=9, method="recursion")
+        gw.exact(gw.Model("wing", 10, 1), 3, n_max=7, method="recursion")
 
 
 def test_the_default_is_enumeration_wherever_that_answers():

@@ -56,7 +56,7 @@ def fcng_density(
     attrs = {"concentration": walkers / model.n0, "long_name": "density on one node"}
     result = xr.DataArray(
         density,
-        coords={"t": time_axis(request.t), "N": sizes},
+        coords={"t": time_axis(request.t, given=request.given), "N": sizes},
         dims=("t", "N"),
         name="density",
         attrs=results.attributes(request, "fcng_density") | attrs,

@@ -5,12 +5,11 @@ solver. Moves change neither the nodes nor the links, so those count as constant
 """
 
 from functools import cached_property
-from typing import Any, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from .integrator import Slope
 from .states import summing
 from .system import System
 
@@ -19,43 +18,54 @@ TINY = 1e-290
 FAINT = 1e-8  # a count of links below this is near the solver's noise
 
 
-class Closure(Protocol):
-    movers: np.ndarray  # the positions in y of the unknowns that the closure moves
+class Slope(NamedTuple):
+    """The derivative of the moves, over the movers: small blocks + spread @ gather.
 
-    def __init__(self, system: System) -> None: ...
+    `gather` has few rows. So the whole can be inverted cheaply.
+    """
+
+    blocks: np.ndarray  # over (block, row, column)
+    members: np.ndarray  # over (block, row): the movers in it; a block may be listed twice
+    spread: sparse.sparray
+    gather: sparse.sparray
+
+
+class Closure:
+    """The moves of one walker, or of a crowd."""
+
+    movers: np.ndarray | slice  # the positions in y of the unknowns that the closure moves
 
     def change(self, y: np.ndarray) -> np.ndarray:
         """Over movers."""
+        raise NotImplementedError
 
-    def slope(self, y: np.ndarray) -> Slope: ...
+    def slope(self, y: np.ndarray) -> Slope:
+        raise NotImplementedError
 
     def apply(self, y: np.ndarray, change: np.ndarray) -> None:
         """Add a change in the movers to y, with all that follows from it."""
+        y[self.movers] += change
 
 
-class _OnNodes:
+class OnNodes(Closure):
     """A closure that follows single nodes. A walker without a neighbour takes no part."""
 
     def __init__(self, system: System) -> None:
-        level, types = system.types()
+        level, types = system.types
         k = system.scheme.degree(types)
-        occupied, nodes, *_ = system.blocks()
-        self.movers, self.nodes = occupied[k > 0], nodes[k > 0]
-        self.level, self.k, self.levels = level[k > 0], k[k > 0], len(system.levels)
-        self.total = summing(self.level, 1.0, self.levels)
+        self.movers, self.nodes = (x.start + np.flatnonzero(k) for x in system.blocks()[:2])
+        self.level, self.k = level[k > 0], k[k > 0]
+        self.total = summing(self.level, 1.0, len(system.levels))
 
     def in_size(self, x: np.ndarray) -> np.ndarray:
         """Over types: the sum of x over all types at the same size."""
         return (self.total @ x)[self.level]
 
-    def apply(self, y: np.ndarray, change: np.ndarray) -> None:
-        y[self.movers] += change
-
     def _slope(self, out: np.ndarray, spread: sparse.csr_array, gather: sparse.csr_array) -> Slope:
         return Slope(-out[:, None, None], np.arange(len(out))[:, None], spread, gather)
 
 
-class Paper(_OnNodes):
+class Paper(OnNodes):
     """The paper's eqs. 20 and 21 as printed, our eqs. `paper-closure` and `paper-movement`:
 
         dρ¹(k)/dt = Σ_j [k ρ⁰(k) ρ¹(j) − j ρ¹(k) ρ⁰(j)].
@@ -81,7 +91,7 @@ class Paper(_OnNodes):
         return self._slope(self.weight * self.in_size(walker) + self.in_size(empty), spread, gather)
 
 
-class Stationary(_OnNodes):
+class Stationary(OnNodes):
     """A move redraws the walker's node in proportion to its degree, within each size.
 
     These are eqs. `size-biased` and `stationary-closure`; the first is the paper's 19.
@@ -98,7 +108,7 @@ class Stationary(_OnNodes):
         return self._slope(np.ones(len(self.k)), (self.total * self._law(y)).T, self.total)
 
 
-class Complete(_OnNodes):
+class Complete(OnNodes):
     """On a complete graph a move goes to any other node, and nothing is closed.
 
     These are eqs. `old-node` and `new-node`, the paper's 1 and 2.
@@ -112,10 +122,10 @@ class Complete(_OnNodes):
         return self._slope(1 + 1 / self.k, (self.total * (1 / self.k)).T, self.total)
 
 
-class Pair:
+class Pair(Closure):
     """The walker's node, and the link that it will take next: eq. `end-equation`,
 
-        dq(α, β)/dt = q(β, α) / k − q(α, β) + L(β | α) Σ_α′β′ (m_α − δ_αα′) / k · q(β′, α′).
+        dq(α, β)/dt = q(β, α) / k − q(α, β) + L(β | α) Σ_α′β′ (k_α − δ_αα′) / k · q(β′, α′).
 
     After a move the walker picks one of its node's k links. With probability 1 / k it is the one it
     came by, whose far end is known. Otherwise only the near end α is known, and the far end β is
@@ -124,30 +134,22 @@ class Pair:
     """
 
     def __init__(self, system: System) -> None:
-        scheme, self.weights = system.scheme, system.edge_weights
+        scheme, self.weights, types = system.scheme, system.edge_weights, system.types[1]
         self.occupied, _, self.movers, self.edges, _ = system.blocks()
-        reverses, owners, pairs_before, types_before = [], [], 0, 0
-        for level in system.levels:
-            near, far = np.divmod(level.pairs, scheme.span)
-            reverses.append(pairs_before + np.searchsorted(level.pairs, far * scheme.span + near))
-            owners.append(types_before + np.searchsorted(level.types, near // 2))
-            pairs_before += len(level.pairs)
-            types_before += len(level.types)
-        # Over pairs: the position of (β, α), of the near node's type, and of the near end α.
-        self.reverse, owner = np.concatenate(reverses), np.concatenate(owners)
-        near = np.concatenate([level.pairs for level in system.levels]) // scheme.span
-        self.k, (kind, m) = scheme.degree(near // 2), scheme.kinds(near, near[self.reverse])
+        # Over pairs: the position of the near node's type, of (β, α), and of the near end α.
+        owner, self.reverse = system.links()
+        self.k, (kind, links) = scheme.degree(types)[owner], scheme.kinds(system.pairs()[1])
         _, one, self.end = np.unique(
             owner * (scheme.class_count + 2) + kind, return_index=True, return_inverse=True
         )
         self.by_end = summing(self.end, 1.0, len(one))
-        self.by_type = summing(owner, 1.0, types_before)
+        self.by_type = summing(owner, 1.0, len(types))
         # A walker about to take a link will arrive by the near end of its reverse.
         self.arrive = summing(self.end[self.reverse], 1.0, len(one))
 
-        # Over ends: the node's type, m / k, and 1 / k.
-        self.owner, self.share, self.each = owner[one], m[one] / self.k[one], 1 / self.k[one]
-        self.ends_of_type = summing(self.owner, 1.0, types_before)
+        # Over ends: the node's type, k_α / k, and 1 / k.
+        self.owner, self.share, self.each = owner[one], links[one] / self.k[one], 1 / self.k[one]
+        self.ends_of_type = summing(self.owner, 1.0, len(types))
         # Where an end was left out as negligible, a walker that would have picked it turns back.
         self.back = 1 / self.k + (1 - self.ends_of_type @ self.share)[owner]
 
@@ -162,11 +164,8 @@ class Pair:
 
     def draw(self, q: np.ndarray, onward: np.ndarray, candidates: np.ndarray) -> np.ndarray:
         """Over pairs: the change of q."""
-        change = (onward / (self.by_end @ candidates))[self.end]
-        change *= candidates
-        change -= q
-        change += self.back * q[self.reverse]
-        return change
+        drawn = (onward / (self.by_end @ candidates))[self.end] * candidates
+        return drawn - q + q[self.reverse] * self.back
 
     def change(self, y: np.ndarray) -> np.ndarray:
         q = y[self.movers]
@@ -178,20 +177,21 @@ class Pair:
         choose = (self.ends_of_type * self.share).T @ self.ends_of_type
         return sparse.csr_array(choose - sparse.diags_array(self.each)) @ self.arrive
 
-    def _slope(self, y: np.ndarray, out: Any, back: np.ndarray, gather: sparse.sparray) -> Slope:
-        candidates, members = self.candidates(y), np.arange(len(back))
+    def slope(self, y: np.ndarray) -> Slope:
+        candidates = self.candidates(y)
         law = candidates / (self.by_end @ candidates)[self.end]
-        out = np.broadcast_to(out, back.shape)
+        out, back, gather = self._linearised(y)
         blocks = np.array([[-out, back], [back[self.reverse], -out[self.reverse]]])
+        members = np.column_stack([np.arange(len(back)), self.reverse])
         spread = summing(self.end, law, len(self.owner)).T
-        members = np.column_stack([members, self.reverse])
         return Slope(blocks.transpose(2, 0, 1), members, spread, gather)
 
-    def slope(self, y: np.ndarray) -> Slope:
-        return self._slope(y, 1.0, self.back, self._onward)
+    def _linearised(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, sparse.csr_array]:
+        """The rates of leaving a pair and of turning back, and the matrix of what is drawn."""
+        return np.ones(len(self.k)), self.back, self._onward
 
     def apply(self, y: np.ndarray, change: np.ndarray) -> None:
-        y[self.movers] += change
+        super().apply(y, change)
         y[self.occupied] += self.by_type @ change
 
 
@@ -210,33 +210,23 @@ class Refined(Pair):
         self.per_end_away = 1 / np.maximum(1 / self.weights - self.k - self.k[self.reverse], 1)
 
     def candidates(self, y: np.ndarray) -> np.ndarray:
-        # These arrays are long, so the work is done in place.
-        v, w = y[self.edges], self.k * y[self.movers]
-        trust, plain = _trust(v), self.weights * np.abs(v)
-        v -= w
-        v -= w[self.reverse]  # eq. `away`
-        np.maximum(v, 0, out=v)
-        v *= self.per_end_away
-        v *= trust
-        plain *= np.subtract(1, trust, out=trust)
-        v += plain
-        v += TINY
-        return v
+        e, w = y[self.edges], self.k * y[self.movers]
+        away, trust = np.maximum(e - w - w[self.reverse], 0), _trust(e)  # eq. `away`
+        return away * self.per_end_away * trust + np.abs(e) * self.weights * (1 - trust) + TINY
 
-    def slope(self, y: np.ndarray) -> Slope:
-        # Through v, L depends on q too. This is that dependence at the resting point, where it
+    def _linearised(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, sparse.csr_array]:
+        # Through w̄, L depends on q too. This is that dependence at the resting point, where it
         # matters: there the candidates equal q, and a share 1 − 1/k of them is drawn at each move.
         drawn = (1 - self.back) * self.per_end_away * _trust(y[self.edges])
         own, other = drawn * self.k, drawn * self.k[self.reverse]
         gather = self._onward + self.by_end * own + self.arrive * other[self.reverse]
-        return self._slope(y, 1 + own, self.back - other, gather)
+        return 1 + own, self.back - other, gather
 
 
 def _trust(e: np.ndarray) -> np.ndarray:
-    """The share of the draw that uses v; the rest uses e.
+    """The share of the draw that uses w̄; the rest uses e.
 
-    As a difference of counts, v is only noise where e is below FAINT.
+    As a difference of counts, w̄ is only noise where e is below FAINT.
     """
-    square = np.maximum(e, 0)
-    square *= square
-    return np.divide(square, square + FAINT**2, out=square)
+    square = np.maximum(e, 0) ** 2
+    return square / (square + FAINT**2)

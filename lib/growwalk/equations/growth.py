@@ -1,19 +1,92 @@
-"""What one arrival does to the unknowns. These terms are exact."""
+"""What one arrival does to the unknowns. These terms are exact. A crowd shares their chances."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
-from typing import Any, NamedTuple
+import itertools
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ..model.request import Request
-from .states import BIRTH, GAINED, Level, Scheme
+from .states import BIRTH, GAINED, Level, Scheme, assembled
 
 OCCUPIED, NODES, Q, E, SIZE = range(5)
 
-Weight = np.ndarray | float
+Bits = tuple[int, ...]  # a 0 or a 1 for each of up to two nodes
+
+
+@dataclass(frozen=True)
+class Newcomer:
+    """The node that joins `size` others. It has the degree d with the chance p, both over (d, 1),
+    and its first link goes to a walker with the chance a."""
+
+    request: Request
+    scheme: Scheme
+    size: int
+    d: np.ndarray
+    p: np.ndarray
+    a: float
+
+    @classmethod
+    def of(cls, request: Request, scheme: Scheme, size: int) -> "Newcomer":
+        d, p = request.laws.at(size)
+        if (rare := p < scheme.rare_degree).any():
+            d, p = d[~rare], p[~rare] / p[~rare].sum()
+        return cls(request, scheme, size, d[:, None], p[:, None], request.setup.growth.at_walker)
+
+    def chance(
+        self, types: np.ndarray, held: Bits, hits: Bits, m: np.ndarray | int = 1
+    ) -> np.ndarray:
+        """P(the degree is d, and some nodes gain `hits` links), if m walkers hold those in `held`.
+
+        This is eq. `crowd-arrival`. For one walker it is eq. `gamma` for one node, and eq.
+        `pair-chances` for two. `types` is over (node, row). The chance is over (..., d, row), where
+        the first axes are those of m, and the last has length 1 unless links are preferential.
+        """
+        n, d, nodes, hit = self.size, self.d, len(hits), sum(hits)
+        free = uniform = _uniform(nodes, hit, d, n)
+        if nodes and hit < 2 and is_preferential(self.request):
+            g = self._attraction(self.scheme.degree(types))
+            free = (g[hits.index(1)] if hit else n - g.sum(axis=0)) / n
+        # The first link goes to one of the m walkers: one that is elsewhere, or one on these nodes.
+        to_walker = (m - sum(held)) * _uniform(nodes, hit, d - 1, n - 1)
+        if here := np.dot(held, hits):
+            to_walker = to_walker + here * _uniform(nodes - 1, hit - 1, d - 1, n - 1)
+        to_walker = np.where(m, to_walker / np.maximum(m, 1), uniform)
+        return self.p * ((1 - self.a) * free + self.a * to_walker)
+
+    def _attraction(self, k: np.ndarray) -> np.ndarray:
+        """How much likelier than by a uniform draw a node of degree k is hit; eq. `attraction`."""
+        setup, share = self.request.setup, self.request.setup.growth.preferential
+        ends = setup.degrees.sum() + 2 * (self.size - setup.model.n0)
+        return share * self.size * k / ends + (1 - share) if ends else np.ones(k.shape)
+
+
+def _uniform(nodes: int, hit: int, links: np.ndarray, n: int) -> np.ndarray:
+    """P(of 0, 1 or 2 given nodes, a given `hit` are hit) when `links` of n nodes are chosen.
+
+    A miss is counted, not taken from 1, so that an impossible one has a chance of exactly 0.
+    """
+    ways = [links - i for i in range(hit)] + [n - links - i for i in range(nodes - hit)]
+    return math.prod(ways, start=np.ones(links.shape)) / max(math.perm(n, nodes), 1)
+
+
+def is_preferential(request: Request) -> bool:
+    """Whether some link of a newcomer is drawn by degree. It refuses where growth does not close.
+
+    A second link avoids the first one's node, so its chances depend on every degree at once.
+    """
+    growth, laws = request.setup.growth, request.laws
+    if not growth.preferential or (laws.low == request.sizes[:-1]).all():
+        return False
+    if (laws.highest > 1).any():
+        raise ValueError(
+            "solve covers preferential attachment for newcomers of one link, degree=1. With more, "
+            "the chance that a node gains a link depends on all other degrees, and no closure is "
+            "exact even at p_m = 0. Use simulate, or exact for a few arrivals."
+        )
+    return growth.at_walker < 1
 
 
 class Term(NamedTuple):
@@ -43,46 +116,30 @@ class Arrival:
         """Where a term's targets are among the next size's unknowns."""
         keys = self.after.types if term.block < Q else self.after.pairs
         within = term.target if term.block == SIZE else np.searchsorted(keys, term.target)
-        return self.after.firsts[term.block] + within
+        return sum(self.after.lengths[: term.block]) + within
 
     def matrix(self) -> sparse.csr_array:
         """The unknowns after the arrival from those before, averaged over d."""
         parts = []
         for term in self.terms:
             chance = term.chance if term.target.ndim == 2 else term.chance.sum(axis=0)
-            entries = np.broadcast_arrays(chance * term.factor, self.rows(term), term.source)
-            parts.append([part.ravel() for part in entries])
-        values, *ends = map(np.concatenate, zip(*parts, strict=True))
-        return sparse.csr_array((values, ends), (self.after.length, self.before.length))
+            parts.append((chance * term.factor, self.rows(term), term.source))
+        return assembled(parts, (self.after.length, self.before.length))
 
 
-def arrival(request: Request, scheme: Scheme, level: Level) -> Arrival:
-    """A node joins `level` with degree d with probability p, and at_walker = a."""
-    degrees, chances = request.laws.at(level.size)
-    if (rare := chances < scheme.rare_degree).any():
-        degrees, chances = degrees[~rare], chances[~rare] / chances[~rare].sum()
-    d, p, a = degrees[:, None], chances[:, None], request.setup.growth.at_walker
-    weight = partial(attraction, request, level.size)
-    walker, other = _gammas(level.size, d, a, weight(scheme.degree(level.types)))
-    # Over (d, parent): the newcomer's end, whose place may depend on the node that it links to.
-    if scheme.depths:
-        new = scheme.arriving(level.size, degrees, scheme.below(level.types))[None]
-    else:
-        new = scheme.arriving(level.size, degrees)[:, None]
-    terms = _node_terms(level, p * walker, p * other)
-    terms.append(Term(p, SIZE, np.zeros(1, int), level.blocks()[SIZE]))
+def arrival(request: Request, level: Level) -> Arrival:
+    """A node joins `level`, on which there is one walker."""
+    scheme, joins = level.scheme, Newcomer.of(request, level.scheme, level.size)
+    terms = [Term(joins.p, SIZE, np.zeros(1, int), level.blocks[SIZE]), *_old_nodes(joins, level)]
     if scheme.pairs:
-        terms += _old_links(scheme, level, d, p, a, weight)
+        terms += _old_links(joins, level)
     if scheme.anchors:
         # The newcomers that go to the walker are a type apart. What follows is for the rest.
-        terms += _anchored(scheme, level, d, p * a)
-        p, (walker, other) = p * (1 - a), _gammas(level.size, d, 0, 1.0)
-    terms += _source(scheme, level, new, p, walker, other)
-    if scheme.pairs:
-        terms += _new_links(scheme, level, new, p * walker[1], p * other[1])
-    terms = [term for term in terms if term.chance.any()]
-    after = Level(level.size + 1, _targets(terms, OCCUPIED, NODES), _targets(terms, Q, E))
-    return Arrival(level, after, degrees, terms)
+        terms += _anchored(replace(joins, p=joins.p * joins.a, a=1), level)
+        joins = replace(joins, p=joins.p * (1 - joins.a), a=0)
+    terms = [term for term in terms + _source(joins, level) if term.chance.any()]
+    after = Level(scheme, level.size + 1, _targets(terms, OCCUPIED, NODES), _targets(terms, Q, E))
+    return Arrival(level, after, joins.d[:, 0], terms)
 
 
 def _targets(terms: list[Term], *blocks: int) -> np.ndarray:
@@ -92,125 +149,78 @@ def _targets(terms: list[Term], *blocks: int) -> np.ndarray:
     return codes[np.diff(codes, prepend=-1) > 0]
 
 
-def is_preferential(request: Request) -> bool:
-    """Whether some link of a newcomer is drawn by degree. It refuses where growth does not close.
-
-    A second link avoids the first one's node, so its chances depend on every degree at once.
-    """
-    growth, laws = request.setup.growth, request.laws
-    if not growth.preferential or (laws.low == request.sizes[:-1]).all():
-        return False
-    if (laws.highest > 1).any():
-        raise ValueError(
-            "solve covers preferential attachment for newcomers of one link, degree=1. With more, "
-            "the chance that a node gains a link depends on all other degrees, and no closure is "
-            "exact even at p_m = 0. Use simulate, or exact for a few arrivals."
-        )
-    return growth.at_walker < 1
+def _gammas(joins: Newcomer, level: Level, hit: int = 1) -> list[np.ndarray]:
+    """Eq. `gamma` given d, or else the chance of a miss: for an empty node, and the walker's."""
+    return [joins.chance(level.types[None], (held,), (hit,)) for held in (0, 1)]
 
 
-def attraction(request: Request, size: int, k: np.ndarray) -> np.ndarray | float:
-    """How much likelier than by a uniform draw a node of degree k is hit; eq. `attraction`."""
-    if not is_preferential(request):
-        return 1.0
-    ends = request.setup.degrees.sum() + 2 * (size - request.model.n0)
-    share = request.setup.growth.preferential
-    return share * size * k / ends + (1 - share) if ends else 1.0
+def _each_node(
+    level: Level, block: int, target: np.ndarray, empty: np.ndarray, walker: np.ndarray
+) -> list[Term]:
+    """Every node adds to `target`: an empty one with one chance, and the walker's with another."""
+    occupied, nodes, *_ = level.blocks
+    return [Term(empty, block, target, nodes), Term(walker - empty, block, target, occupied)]
 
 
-def _gammas(n: int, d: np.ndarray, a: float, weight: Weight) -> tuple[np.ndarray, np.ndarray]:
-    """Eq. `gamma` given d, for the walker's node and for an empty one, over (missed or hit, d, 1).
-
-    A miss is written out, not as 1 − Γ, so that an impossible one has a chance of exactly 0.
-    """
-    missed, hit = (1 - a) * (n - d * weight) / n, (1 - a) * d * weight / n
-    others = max(n - 1, 1)
-    empty = a * (n - d) / others + missed, a * (d - 1) / others + hit
-    return np.array([missed, a + hit]), np.array(empty)
-
-
-def _node_terms(level: Level, walker: np.ndarray, other: np.ndarray) -> list[Term]:
+def _old_nodes(joins: Newcomer, level: Level) -> list[Term]:
     """The growth terms of eqs. `master-occupied` and `master-empty`, the paper's 10 and 11."""
-    occupied, nodes, *_ = level.blocks()
     terms = []
     for hit in 0, 1:
-        terms += [
-            Term(walker[hit], OCCUPIED, level.types + hit, occupied),
-            Term(other[hit], NODES, level.types + hit, nodes),
-            Term(walker[hit] - other[hit], NODES, level.types + hit, occupied),
-        ]
+        (empty, walker), after = (
+            _gammas(joins, level, hit),
+            level.scheme.gained(level.types, (hit,)),
+        )
+        terms.append(Term(walker, OCCUPIED, after, level.blocks[OCCUPIED]))
+        terms += _each_node(level, NODES, after, empty, walker)
     return terms
 
 
-def _source(
-    scheme: Scheme, level: Level, new: np.ndarray, p: np.ndarray, walker: Any, other: Any
-) -> list[Term]:
-    """The newcomer itself, eq. `source`. One with a place is counted at its parent."""
-    occupied, nodes, _, _, size = level.blocks()
-    if not scheme.depths:
-        return [Term(p, NODES, new // 2, size)]
-    correction = Term(walker[1] - other[1], NODES, new // 2, occupied)
-    return [Term(other[1], NODES, new // 2, nodes), correction]
+def _source(joins: Newcomer, level: Level) -> list[Term]:
+    """The newcomer itself, eq. `source`, and its links. `new` is its end, over (d, parent)."""
+    scheme, gammas = level.scheme, _gammas(joins, level)
+    if scheme.depths:  # its place depends on its parent, and so it is counted there
+        new = scheme.arriving(level.size, joins.d, scheme.below(level.types))
+        terms = _each_node(level, NODES, scheme.type(new), *gammas)
+    else:
+        new = scheme.arriving(level.size, joins.d)
+        terms = [Term(joins.p, NODES, scheme.type(new), level.blocks[SIZE])]
+    return terms + _new_links(level, new, *gammas) if scheme.pairs else terms
 
 
-def _old_links(
-    scheme: Scheme,
-    level: Level,
-    d: np.ndarray,
-    p: np.ndarray,
-    a: float,
-    weight: Callable[[np.ndarray], Weight],
-) -> list[Term]:
-    """The sums in eq. `pair-growth`, with the chances of eq. `pair-chances`."""
-    n, span = level.size, scheme.span
-    _, _, q, e, _ = level.blocks()
-    near, far = np.divmod(level.pairs, span)
-    k = scheme.degree(near // 2)
-    # What preference adds to the chance that a newcomer's one link hits each end.
-    to_near, to_far = (weight(k) - 1) / n, (weight(scheme.degree(far // 2)) - 1) / n
-    extra = (-to_near - to_far, to_far), (to_near, 0)
-    terms = []
-    for x, y in (0, 0), (0, 1), (1, 0), (1, 1):  # links gained by the near and the far end
-        free = (1 - a) * (two_nodes(x + y, d, n) + extra[x][y])
-        away = free + a * two_nodes(x + y, d - 1, n - 1)  # A^xy
-        leaving = free + a * x * (d - 1 if y else n - d) / max(n - 1, 1)  # W^xy
-        pair = (near + 2 * x) * span + far + 2 * y
-        reverse = (far + 2 * y) * span + near + 2 * x
+def _old_links(joins: Newcomer, level: Level) -> list[Term]:
+    """The sums in eq. `pair-growth`."""
+    scheme, (_, _, q, e, _), terms = level.scheme, level.blocks, []
+    types, reverses = scheme.types(level.pairs), scheme.reverse(level.pairs)
+    k = scheme.degree(types[0])
+    for hits in itertools.product((0, 1), repeat=2):  # links gained by the near and the far end
+        away, leaving = (joins.chance(types, (held, 0), hits) for held in (0, 1))
+        pair, reverse = scheme.gained(level.pairs, hits), scheme.gained(reverses, hits[::-1])
         terms += [
-            Term(p * leaving, Q, pair, q, k / (k + x)),
-            Term(p * away, E, pair, e),
+            Term(leaving, Q, pair, q, k / (k + hits[0])),
+            Term(away, E, pair, e),
             # Of the e links, k q leave the walker's node, and their reverses enter it.
-            Term(p * (leaving - away), E, pair, q, k),
-            Term(p * (leaving - away), E, reverse, q, k),
+            Term(leaving - away, E, pair, q, k),
+            Term(leaving - away, E, reverse, q, k),
         ]
     return terms
 
 
-def _new_links(
-    scheme: Scheme, level: Level, new: np.ndarray, walker: np.ndarray, other: np.ndarray
-) -> list[Term]:
+def _new_links(level: Level, new: np.ndarray, empty: np.ndarray, walker: np.ndarray) -> list[Term]:
     """The terms in γ of eq. `pair-growth`."""
-    occupied, nodes, *_ = level.blocks()
-    old = 2 * (level.types + 1) + GAINED
-    outward, inward = old * scheme.span + new, new * scheme.span + old
-    terms = [Term(walker, Q, outward, occupied, 1 / scheme.degree(old // 2))]
-    for pair in outward, inward:
-        terms += [Term(other, E, pair, nodes), Term(walker - other, E, pair, occupied)]
-    return terms
-
-
-def _anchored(scheme: Scheme, level: Level, d: np.ndarray, p: np.ndarray) -> list[Term]:
-    """A newcomer with one link to the walker's node, and d − 1 to uniform others."""
-    new, others = scheme.anchored(level.size, d[:, 0])[:, None], (d - 1) / max(level.size - 1, 1)
+    outward, k = level.scheme.new_link(level.types, new), level.scheme.degree(level.types)
     return [
-        Term(p, NODES, new, level.blocks()[SIZE]),
-        *_new_links(scheme, level, 2 * new + BIRTH, p, 0 * p),
-        *_new_links(scheme, level, 2 * new + GAINED, 0 * p, p * others),
+        Term(walker, Q, outward, level.blocks[OCCUPIED], 1 / (k + 1)),
+        *_each_node(level, E, outward, empty, walker),
+        *_each_node(level, E, level.scheme.reverse(outward), empty, walker),
     ]
 
 
-def two_nodes(hits: int, links: np.ndarray, n: int) -> np.ndarray:
-    """P(of two given nodes, a given `hits` are hit) when `links` of n nodes are chosen."""
-    rest = n - links
-    ways = (rest * (rest - 1), links * rest, links * (links - 1))[hits]
-    return ways / max(n * (n - 1), 1)
+def _anchored(joins: Newcomer, level: Level) -> list[Term]:
+    """A newcomer with one link to the walker's node, and d − 1 to uniform others."""
+    scheme, (empty, walker) = level.scheme, _gammas(joins, level)
+    new = scheme.anchored(level.size, joins.d)
+    return [
+        Term(joins.p, NODES, new, level.blocks[SIZE]),
+        *_new_links(level, scheme.end_at(new, BIRTH), 0 * empty, walker),
+        *_new_links(level, scheme.end_at(new, GAINED), empty, 0 * walker),
+    ]

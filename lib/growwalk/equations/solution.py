@@ -1,15 +1,39 @@
 """The public face of the master equations, and the choice of their unknowns."""
 
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.sparse import csgraph
 
 from .. import checks, limits, notices, results
-from ..model import Model
+from ..model import Model, Setup
 from ..model.request import Request
+from . import closures, growth, system, walker
+from .crowd import equations as crowd
+from .crowd import nodes, pairs
+from .integrator import ATOL
+from .place import places
 
-CLOSURES = "paper", "stationary", "pair", "refined", "place"
+# From a request and `progress`: a result's variables at each time, each over (size, column).
+Solver = Callable[[Request, bool | None], Iterator[dict[str, np.ndarray]]]
+
+# How each closure is solved for one walker, and for a crowd if it can be.
+CLOSURES: dict[str, tuple[Solver, Solver | None]] = {
+    "paper": (partial(walker.solve, closures.Paper), partial(crowd.solve, nodes.PaperCrowd)),
+    "stationary": (
+        partial(walker.solve, closures.Stationary),
+        partial(crowd.solve, nodes.StationaryCrowd),
+    ),
+    "pair": (partial(walker.solve, closures.Pair), partial(crowd.solve, pairs.PairCrowd)),
+    "refined": (partial(walker.solve, closures.Refined), None),
+    "place": (places.solve, None),
+}
+# The same for a network that stays complete, which needs no closure.
+COMPLETE = partial(walker.solve, closures.Complete), partial(crowd.solve, nodes.CompleteCrowd)
 
 
 class _Default(str):
@@ -60,7 +84,7 @@ def solve(
         both ends, and ``"stationary"``. One of fixed size also takes ``"paper"``.
     n_max : int, optional
         The largest size kept. It changes no smaller size. By default the chance of exceeding
-        it is under 1e-8.
+        it is under 1e-8. A size that is reached with a chance under 1e-10 is given 0, at no cost.
     by : {"degree", "node"}
         Every closure offers both. By node, the closures on pairs fit only a few arrivals. A crowd
         is offered by node only where it needs no closure.
@@ -91,31 +115,48 @@ def solve(
     >>> round(crowd.population.sel(t=1, N=6, m=3).item(), 5)
     0.04755
     """
-    # SciPy's integrators are slow to import, and `simulate` should not wait for them.
-    from . import crowd, growth, walker
-    from .place import places
-
-    request, progress = Request.checked(model, t, n_max, by), checks.progress(progress)
+    asked, progress = Request.checked(model, t, n_max, by), checks.progress(progress)
     named, closure = closure is not _PAIR, checks.choice("closure", closure, CLOSURES)
-    growth.is_preferential(request)  # no other closure cures this refusal, so it comes first
+    growth.is_preferential(asked)  # no other closure cures this refusal, so it comes first
+    limits.SIZES.check(len(asked.sizes))
+    values, request = _zeros(asked), _within_reach(asked)
     rate = model.p_m + request.rates.max() + model.p_b + model.p_d
     limits.SOLVED_EVENTS.check(rate * request.times[-1])
-    limits.SIZES.check(len(request.sizes))
-    request.check_values(2 * len(request.sizes) * len(request.columns))
-    complete, extra = _stays_complete(request), {}
-    closed = bool((model.p_m or model.p_b) and request.times[-1] and not complete)
-    if closure == "place" and (closed or request.setup.crowd):
-        densities = places.densities(request, progress)
-    elif request.setup.crowd:
-        densities, population = crowd.solve_crowd(request, closure, complete, progress)
-        extra = {"population": (("t", "N", "m"), population)}
-    else:
-        densities = walker.by_closure(request, closure, complete, progress)
+    complete = request.setup.complete and (request.laws.low == request.sizes[:-1]).all()
+    closed = (model.p_m or model.p_b) and request.times[-1] and not complete
+    if complete and request.by == "degree":  # all nodes are alike, and a move changes nothing
+        request = replace(request, setup=Setup(replace(model, p_m=0)))
+
+    # Walkers that rest need no closure, so the cheapest unknowns do.
+    solvers = COMPLETE if complete else CLOSURES[closure if closed else "stationary"]
+    if not (solver := solvers[request.setup.crowd]):
+        raise ValueError(
+            f"closure={closure!r} covers one walker. For a crowd use simulate, or closure='pair'."
+        )
+    for time, found in enumerate(solver(request, progress)):
+        for name, table in found.items():
+            values[name][time, : table.shape[0], : table.shape[1]] = table
     if closure != "place" and closed and (doubt := _doubt(request, closure, named)):
         cure = "closure='place'" if places.serves(request) else "simulate"
         notices.warn(f"{doubt}, so the answer may be off by 0.1 or more. Use {cure}.")
-    lost = request.lost()
-    return results.dataset(request, "solve", densities, lost, extra=extra, closure=closure)
+    extra = {"population": (("t", "N", "m"), values.pop("population"))} if asked.setup.crowd else {}
+    return results.dataset(asked, "solve", values, asked.lost(), extra=extra, closure=closure)
+
+
+def _zeros(request: Request) -> dict[str, np.ndarray]:
+    """Room for a result's variables, each over (time, size, column)."""
+    names = ["occupied", "unoccupied"] if request.by == "degree" else ["occupied"]
+    widths = dict.fromkeys(names, len(request.columns))
+    if request.setup.crowd:
+        widths["population"] = 1 + (request.n_max if request.model.p_b else request.setup.walkers)
+    request.check_values(len(request.sizes) * sum(widths.values()))
+    shape = len(request.times), len(request.sizes)
+    return {name: np.zeros((*shape, width)) for name, width in widths.items()}
+
+
+def _within_reach(request: Request) -> Request:
+    """The request without the sizes that are too unlikely for the solver to tell from 0."""
+    return replace(request, rates=request.rates[: np.count_nonzero(system.reach(request) > ATOL)])
 
 
 def _doubt(request: Request, closure: str, named: bool) -> str:
@@ -133,7 +174,3 @@ def _doubt(request: Request, closure: str, named: bool) -> str:
     if not (request.arrivals or setup.crowd) and (fixed or request.by == "node"):
         return ""
     return "The default closure, 'pair', does not know where in this start a node is"
-
-
-def _stays_complete(request: Request) -> bool:
-    return request.setup.complete and bool((request.laws.low == request.sizes[:-1]).all())

@@ -5,8 +5,10 @@ of a link is described by its node's type and by its *kind*. What types and kind
 that separates one closure's unknowns from another's.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +21,7 @@ GAINED, BIRTH = 0, 1
 
 @dataclass(frozen=True, eq=False)
 class Scheme:
-    """How types, ends and pairs are coded as integers.
+    """How types, ends and pairs are coded as integers. No other file reads or writes a code.
 
     A type has three digits: a tag, a birth degree and the degree. An end is 2 * type + kind, and a
     pair is near end * span + far end. The kind is BIRTH for the links that a node was born with,
@@ -91,7 +93,7 @@ class Scheme:
 
     def anchored(self, node: int, degrees: np.ndarray) -> np.ndarray:
         """The type of a newcomer whose link to the walker is its only one of the kind BIRTH."""
-        tag = self.tag(self.arriving(node, degrees) // 2)
+        tag = self.tag(self.type(self.arriving(node, degrees)))
         return (tag * self._births + 1) * self.base + degrees
 
     def below(self, types: np.ndarray) -> np.ndarray:
@@ -103,7 +105,31 @@ class Scheme:
 
     def end(self, tag: np.ndarray | int, degree: np.ndarray, at_birth: bool) -> np.ndarray:
         types = (tag * self._births + degree * at_birth) * self.base + degree
-        return 2 * types + (BIRTH if at_birth else GAINED)
+        return self.end_at(types, BIRTH if at_birth else GAINED)
+
+    def end_at(self, types: np.ndarray, kind: int) -> np.ndarray:
+        return 2 * types + kind
+
+    def type(self, ends: np.ndarray) -> np.ndarray:
+        return ends // 2
+
+    def pair(self, near: np.ndarray, far: np.ndarray) -> np.ndarray:
+        return near * self.span + far
+
+    def types(self, pairs: np.ndarray) -> np.ndarray:
+        """Over (near or far, pair)."""
+        return self.type(np.array(np.divmod(pairs, self.span)))
+
+    def reverse(self, pairs: np.ndarray) -> np.ndarray:
+        return self.pair(*np.divmod(pairs, self.span)[::-1])
+
+    def gained(self, codes: np.ndarray, hits: tuple[int, ...]) -> np.ndarray:
+        """Types whose node has gained hits[0] links, or pairs whose two nodes have gained these."""
+        return codes + (hits[0] if len(hits) == 1 else 2 * (hits[0] * self.span + hits[1]))
+
+    def new_link(self, types: np.ndarray, new: np.ndarray) -> np.ndarray:
+        """The pair from a node that had this type before it was hit, to the newcomer's end."""
+        return self.pair(self.end_at(self.gained(types, (1,)), GAINED), new)
 
     def degree(self, types: np.ndarray) -> np.ndarray:
         return types % self.base
@@ -116,19 +142,20 @@ class Scheme:
         tag = self.tag(types)
         return np.where(tag < self.n0, tag, self.n0 + (tag - self.n0) // self._places)
 
-    def kinds(self, near: np.ndarray, far: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Over pairs: the near end's kind, and m, the number of its node's links of that kind.
+    def kinds(self, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Over pairs: the near end's kind, and k_α, the number of its node's links of that kind.
 
         Where classes are followed, the starting links to each class are a kind of their own.
         """
-        kind, born = near % 2, near // 2 // self.base % self._births
-        m = np.where(kind == BIRTH, born, self.degree(near // 2) - born)
-        own, other = self.tag(near // 2), self.tag(far // 2)
+        near, far = self.types(pairs)
+        kind, born = pairs // self.span % 2, near // self.base % self._births
+        links = np.where(kind == BIRTH, born, self.degree(near) - born)
+        own, other = self.tag(near), self.tag(far)
         starting = (own < self.class_count) & (other < self.class_count)
         if self.sideways is not None and starting.any():
             kind[starting] = 2 + other[starting]
-            m[starting] = self.sideways[own[starting], other[starting]]
-        return kind, m
+            links[starting] = self.sideways[own[starting], other[starting]]
+        return kind, links
 
 
 @dataclass(frozen=True)
@@ -142,22 +169,28 @@ class Level:
     one more               P(this size)
     """
 
+    scheme: Scheme
     size: int
     types: np.ndarray
     pairs: np.ndarray
 
     @property
-    def length(self) -> int:
-        return 2 * (len(self.types) + len(self.pairs)) + 1
+    def lengths(self) -> list[int]:
+        return [len(self.types), len(self.types), len(self.pairs), len(self.pairs), 1]
 
     @property
-    def firsts(self) -> np.ndarray:
-        types, pairs = len(self.types), len(self.pairs)
-        return np.cumsum([0, types, types, pairs, pairs])
+    def length(self) -> int:
+        return sum(self.lengths)
 
+    @cached_property
     def blocks(self) -> list[np.ndarray]:
         """The positions of the five blocks among this size's unknowns."""
-        return np.split(np.arange(self.length), self.firsts[1:])
+        return [np.arange(*ends) for ends in pairwise(accumulate(self.lengths, initial=0))]
+
+    def links(self) -> tuple[np.ndarray, np.ndarray]:
+        """Over pairs: the position of the near node's type, and that of the reverse pair."""
+        near, reverse = self.scheme.types(self.pairs)[0], self.scheme.reverse(self.pairs)
+        return np.searchsorted(self.types, near), np.searchsorted(self.pairs, reverse)
 
 
 class Kept(NamedTuple):
@@ -168,20 +201,32 @@ class Kept(NamedTuple):
 
 
 def start(request: Request, scheme: Scheme) -> tuple[Level, np.ndarray]:
-    """The first level, and its unknowns at t = 0."""
-    network, walker = request.setup.network, request.setup.walker_law
+    """The first level, and its unknowns at t = 0 for one walker."""
+    network, walker = request.setup.network, request.setup.walker_law / request.setup.walkers
     ends = scheme.starting(network.degrees)
-    types, which = np.unique(ends // 2, return_inverse=True)
+    types, which = np.unique(scheme.type(ends), return_inverse=True)
     values = [np.bincount(which, walker), np.bincount(which)]
     pairs = np.zeros(0, np.int64)
     if scheme.pairs:
         near, far = network.adjacency.nonzero()
-        pairs, which = np.unique(ends[near] * scheme.span + ends[far], return_inverse=True)
+        pairs, which = np.unique(scheme.pair(ends[near], ends[far]), return_inverse=True)
         values += [np.bincount(which, walker[near] / network.degrees[near]), np.bincount(which)]
-    return Level(network.size, types, pairs), np.concatenate([*values, [1.0]])
+    return Level(scheme, network.size, types, pairs), np.concatenate([*values, [1.0]])
 
 
 def summing(groups: np.ndarray, weights: np.ndarray | float, count: int) -> sparse.csr_array:
     """The matrix that sums weights * x within each of `count` groups."""
     values, length = np.broadcast_to(weights, groups.shape), len(groups)
-    return sparse.csc_array((values, groups, np.arange(length + 1)), (count, length)).tocsr()
+    matrix = sparse.csc_array((values, groups, np.arange(length + 1)), (count, length))
+    matrix.check_format()  # SciPy trusts raw indices, and one out of range would corrupt memory
+    return matrix.tocsr()
+
+
+def assembled(parts: Iterable[tuple[np.ndarray, ...]], shape: tuple[int, int]) -> sparse.csr_array:
+    """The matrix that sums some (values, rows, columns), each three broadcast together."""
+    found = [[np.zeros(0), *np.zeros((2, 0), np.int32)]]
+    for part in parts:
+        entries = [x.ravel() for x in np.broadcast_arrays(*part)]
+        found.append(entries if part[0].all() else [x[entries[0] != 0] for x in entries])
+    values, *at = map(np.concatenate, zip(*found, strict=True))
+    return sparse.csr_array((values, at), shape)

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
 from .. import limits
+from ..model import births
 from ..model.request import Request
-from . import growth, states
-from .resting import FastLimit
+from . import growth, resting, states
 from .states import Kept, Level, Scheme
 
 # From a size's unknowns and the matrix that gives them from the size before: those to keep.
@@ -18,50 +20,57 @@ Thinning = Callable[[Level, sparse.csr_array], Kept]
 
 @dataclass(frozen=True)
 class System:
-    """The unknowns y are the levels end to end. Growth alone is dy/dt = (growth − 1) p_g y."""
+    """The unknowns y are a level's five blocks, each over all the levels in turn.
 
+    Growth alone is dy/dt = (growth − 1) p_g y.
+    """
+
+    request: Request
     scheme: Scheme
     levels: list[Level]
     start: np.ndarray
     growth: sparse.csr_array
     edge_weights: np.ndarray  # over pairs: 1 / 2E, or its mean; see resting.py
 
-    def blocks(self) -> list[np.ndarray]:
-        """The positions in y of occupied, nodes, q, e and P(size)."""
-        firsts = np.cumsum([0] + [level.length for level in self.levels])
-        return [
-            np.concatenate([first + block for first, block in zip(firsts, blocks, strict=False)])
-            for blocks in zip(*(level.blocks() for level in self.levels), strict=True)
-        ]
+    def blocks(self) -> list[slice]:
+        """Where in y occupied, nodes, q, e and P(size) are."""
+        lengths = np.sum([level.lengths for level in self.levels], axis=0)
+        return [slice(*ends) for ends in pairwise([0, *lengths.cumsum()])]
 
+    @cached_property
     def types(self) -> tuple[np.ndarray, np.ndarray]:
         """Over all levels' types: the level's number, and the type."""
-        counts = [len(level.types) for level in self.levels]
-        types = np.concatenate([level.types for level in self.levels])
-        return np.repeat(np.arange(len(counts)), counts), types
+        return _joined([level.types for level in self.levels])
+
+    def pairs(self) -> tuple[np.ndarray, np.ndarray]:
+        """The same over all levels' pairs."""
+        return _joined([level.pairs for level in self.levels])
+
+    def links(self) -> tuple[np.ndarray, np.ndarray]:
+        """Over all levels' pairs: where the near node's type is, and where the reverse pair is."""
+        counts = np.array([[[len(level.types)], [len(level.pairs)]] for level in self.levels])
+        firsts = zip(counts.cumsum(axis=0) - counts, self.levels, strict=True)
+        return tuple(np.hstack([first + level.links() for first, level in firsts]))
+
+    def densities(self, occupied: np.ndarray, empty: np.ndarray) -> dict[str, np.ndarray]:
+        """A result's densities at one time, each over (size, column), from counts over types."""
+        request, (level, types) = self.request, self.types
+        shape, sizes = (len(request.sizes), len(request.columns)), request.sizes[level]
+        column, counts = self.scheme.node(types), {"occupied": occupied}
+        if request.by == "degree":
+            column = self.scheme.degree(types) - request.columns[0]
+            counts = {"occupied": occupied / sizes, "unoccupied": empty / sizes}
+        cell, cells = np.ravel_multi_index((level, column), shape), shape[0] * shape[1]
+        return {name: np.bincount(cell, x, cells).reshape(shape) for name, x in counts.items()}
 
 
-class Densities:
-    """A result's densities, each over (time, size, column), filled in from counts over types."""
+def _joined(codes: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    return np.repeat(np.arange(len(codes)), list(map(len, codes))), np.concatenate(codes)
 
-    def __init__(self, request: Request, system: System) -> None:
-        shape = (len(request.sizes), len(request.columns))
-        level, types = system.types()
-        if request.by == "node":
-            names, column, self._nodes = (
-                ["occupied"],
-                system.scheme.node(types),
-                np.ones(len(types)),
-            )
-        else:
-            names, self._nodes = ["occupied", "unoccupied"], request.sizes[level]
-            column = system.scheme.degree(types) - request.columns[0]
-        self._cell = np.ravel_multi_index((level, column), shape)
-        self.values = {name: np.zeros((len(request.times), *shape)) for name in names}
 
-    def record(self, time: int, occupied: np.ndarray, empty: np.ndarray) -> None:
-        for values, counts in zip(self.values.values(), (occupied, empty), strict=False):
-            np.add.at(values[time].reshape(-1), self._cell, counts / self._nodes)
+def reach(request: Request) -> np.ndarray:
+    """Over sizes: the chance of getting that far by the last time."""
+    return births.law(request.rates, request.times[-1:])[0, ::-1].cumsum()[:0:-1]
 
 
 def cheaper(pairs: bool) -> str:
@@ -75,50 +84,38 @@ def build(request: Request, scheme: Scheme, cure: str, thin: Thinning | None = N
     if scheme.pairs:
         limits.KINDS.check(scheme.span, cure)
     level, values = states.start(request, scheme)
-    levels, kept, matrices, unknowns = [level], [], [], level.length
+    random_links = scheme.pairs and (request.laws.count > 1).any()
+    points = resting.FEWER_POINTS if thin else resting.POINTS
+    limit = resting.FastLimit(level, values, points if random_links else 0)
+    levels, matrices, weights, unknowns = [level], [], [limit.weights()], level.length
     for size in request.sizes[:-1].tolist():
-        # Unless it is thinned, no later level is smaller, so a hopeless request is seen early.
-        new_links = 4 * scheme.pairs * len(level.types) * len(request.laws.at(size)[0])
-        ahead = 1 if thin else request.n_max - size
-        _check_size(request, unknowns + max(level.length, new_links) * ahead, cure, thin)
-        step = growth.arrival(request, scheme, level)
-        level, matrix = step.after, step.matrix()
-        kept.append(thin and thin(level, matrix))
-        if kept[-1]:
-            level, matrix = kept[-1].level, kept[-1].matrix @ matrix
+        if not thin:  # no later level is smaller, so a hopeless request is seen early
+            new_links = 4 * scheme.pairs * len(level.types) * len(request.laws.at(size)[0])
+            ahead = max(level.length, new_links) * (request.n_max - size)
+            _check_size(request, unknowns + ahead, cure)
+        step = growth.arrival(request, level)
+        matrix = step.matrix()
+        kept = thin(step.after, matrix) if thin else None
+        level, matrix = (kept.level, kept.matrix @ matrix) if kept else (step.after, matrix)
+        limit.grow(step, kept)
         unknowns += level.length
         levels.append(level)
         matrices.append(matrix)
-    _check_size(request, unknowns, cure, thin)
+        weights.append(limit.weights())
+    if not thin:
+        _check_size(request, unknowns, cure)
     # Nothing flows into the first size, and what leaves the last is lost.
     corners = sparse.coo_array((levels[0].length, 0)), sparse.coo_array((0, level.length))
-    matrix = sparse.block_diag([corners[0], *matrices, corners[1]], format="csr")
-    weights = _edge_weights(request, scheme, levels, kept, values)
-    return System(scheme, levels, np.pad(values, (0, unknowns - len(values))), matrix, weights)
+    grown = sparse.block_diag([corners[0], *matrices, corners[1]], format="coo")
+    block = np.concatenate([np.repeat(range(5), level.lengths) for level in levels])
+    order, position = np.argsort(block, kind="stable"), np.empty(unknowns, np.int32)
+    position[order] = np.arange(unknowns)
+    matrix = sparse.csr_array((grown.data, [position[x] for x in grown.coords]), grown.shape)
+    start = np.pad(values, (0, unknowns - len(values)))[order]
+    return System(request, scheme, levels, start, matrix, np.concatenate(weights))
 
 
-def _check_size(request: Request, unknowns: int, cure: str, thin: Thinning | None) -> None:
-    if thin:
-        return  # it bounds the unknowns itself
+def _check_size(request: Request, unknowns: int, cure: str) -> None:
     limits.UNKNOWNS.check(unknowns, cure, so_far=True)
     # The solver's steps follow the wave of probability as it passes through the sizes.
     limits.SOLVER_WORK.check(unknowns * (400 + 10 * request.arrivals), cure, so_far=True)
-
-
-def _edge_weights(
-    request: Request,
-    scheme: Scheme,
-    levels: list[Level],
-    kept: list[Kept | None],
-    values: np.ndarray,
-) -> np.ndarray:
-    laws = request.laws
-    if not scheme.pairs or (laws.count == 1).all():
-        edges = np.append(request.setup.network.adjacency.nnz // 2, laws.low).cumsum()
-        return np.repeat(0.5 / np.maximum(edges, 1), [len(level.pairs) for level in levels])
-    limit = FastLimit(scheme, levels[0], values, thinned=any(kept))
-    weights = [limit.weights()]
-    for level, fewer in zip(levels, kept, strict=False):
-        limit.grow(growth.arrival(request, scheme, level), fewer)
-        weights.append(limit.weights())
-    return np.concatenate(weights)

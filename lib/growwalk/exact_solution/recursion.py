@@ -82,8 +82,8 @@ class _Tree:
 
     def _start(self) -> np.ndarray:
         """U₀ on the circle, by eqs. `start-other` and `start-own`."""
-        n, r = self.n, self.common.tau
-        C = np.exp(-r) + self.W @ self.clock.kernel(1, r, stretch=n).T
+        n, sigma = self.n, self.common.tau
+        C = np.exp(-sigma) + self.W @ self.clock.kernel(1, sigma, stretch=n).T
         return n * C**self.k0 @ self.common.kernel(0, n * self.clock.tau).T
 
     def _all_depths(self, U0: np.ndarray) -> np.ndarray:
@@ -118,12 +118,12 @@ class _Tree:
         U0 = np.exp(-self.clock.tau) + self.W @ self.K1.T if lone_start else self._start()
         time = self.k0 * U0 * self.W / (1 - self.h)
         law = np.zeros((self.points, self.count + lone_start), complex)
-        for d in range(law.shape[1]):
-            law[:, d] = time @ self.clock.weights
-            if abs(law[:, d]).max() < 1e-16 * abs(law[:, 0]).max():
+        for depth in range(law.shape[1]):
+            law[:, depth] = time @ self.clock.weights
+            if abs(law[:, depth]).max() < 1e-16 * abs(law[:, 0]).max():
                 break
             U = z * (time @ self.down.T)
-            if lone_start and d == 0:
+            if lone_start and depth == 0:
                 U += self.W @ self.K0.T
             time = U * self.onward
         return self._coefficients(law, lone_start)[None]
@@ -135,7 +135,7 @@ class _Tree:
 
 
 def _clocks(c: complex, n: int, count: int, order: int) -> tuple[Clock, Clock]:
-    """A node's own clock τ, and the common clock r on which the starting nodes ring."""
+    """A node's own clock τ, and the common clock σ of the start, in panels that double."""
     k0 = n - 1
     # Every function is a sum of exponentials whose rates have phases from 0 to that of c. On a ray
     # halfway between they all decay, also where the integrals along the real axis diverge.

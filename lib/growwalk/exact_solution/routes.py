@@ -36,11 +36,12 @@ def exact(
         As in `simulate`. By degree or depth, networks that differ only in their labels are
         merged, which reaches larger sizes.
     method : {"enumeration", "recursion"}, optional
-        Enumeration lists every network that can arise. It covers every model, for up to about
-        ten arrivals. The recursion covers one walker in WING from a complete graph, by degree
-        or depth, for up to 200 arrivals at a constant rate. Its densities are good to 1e-6,
-        which is an absolute error, and it checks that on every call. The default is enumeration
-        wherever that is within its limits.
+        Enumeration lists every network that can arise. It covers every model, for four to ten
+        arrivals. The recursion covers one walker in WING from a complete graph, by degree
+        or depth, at a constant rate with ``p_m / p_g`` up to 1e6. It reaches 200 arrivals, unlikely
+        ones included, which is ``p_g * t`` of about 120. Its densities are good to 1e-6, which is
+        an absolute error, and it checks that on every call. The default is enumeration wherever
+        that is within its limits. A request past them all is refused at once.
     progress : bool, optional
         Whether the recursion shows a progress bar. By default it does after two seconds.
 

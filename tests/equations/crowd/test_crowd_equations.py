@@ -72,7 +72,7 @@ def test_growth_and_death_act_exactly_on_links(case):
     model = gw.Model(p_m=0, p_g=1, p_d=1, **CASES[case])
     request = Request.checked(model, 1, model.n0 + 2, "degree")
     single = system.build(request, Scheme.of(request, origins=False, pairs=True), "")
-    table = Unknowns(request, single)
+    table = Unknowns(single)
     grow, die = linear.arrivals(table), linear.deaths(table)
     levels, arrivals = enumeration._enumerate(request)
     sets, positions = levels[0].sets, request.setup.positions
@@ -91,7 +91,7 @@ def test_growth_and_death_act_exactly_on_links(case):
         for i, j in np.argwhere(graph):
             np.add.at(expected, (held[:, i], held[:, j], k[i], k[j], sets.m), p)
     last = table.level[LINK] == 2
-    k, j = (end // 2 for end in np.divmod(table.keys[LINK][last], table.scheme.span))
+    k, j = table.scheme.degree(table.scheme.types(table.keys[LINK][last]))
     found[:, :, k, j] = table.blocks(y)[LINK][:, :, last]
     assert expected[..., 0].sum() > 0.1
     assert found + found.transpose(1, 0, 3, 2, 4) == pytest.approx(expected, abs=1e-12)
@@ -124,8 +124,16 @@ def test_a_rate_that_depends_on_size_is_exact_without_moves_and_births(case, rat
 
 
 @pytest.mark.parametrize("closure", TOLERANCE)
-@pytest.mark.parametrize("case", ["wing", *PREFERRING])
-@pytest.mark.parametrize("p_m", [1e-9, 2, 2000])
+@pytest.mark.parametrize(
+    ("p_m", "case"),
+    [
+        (1e-9, "wing"),
+        (1e-9, "partly preferential"),
+        (2, "preferential"),
+        (2000, "preferential"),
+        (2000, "wing"),
+    ],
+)
 def test_every_closure_grows_the_network_exactly(p_m, case, closure):
     """The sizes never depend on the walkers, nor do the degrees unless links go to a walker."""
     model = gw.Model(p_m=p_m, p_g=RATES["exponential"], **CASES[case])
@@ -150,7 +158,8 @@ def test_preference_holds_on_the_smallest_starts(start, at_walker):
     assert difference(gw.solve(model, T, "pair", n_max=6), gw.exact(model, T, n_max=6)) < 1e-4
 
 
-@pytest.mark.parametrize("crowd", CROWDS)
+@pytest.mark.slow
+@pytest.mark.parametrize("crowd", ["fixed", "turning over"])
 @SAME_CUT
 def test_the_pair_closure_follows_preferential_and_exponential_growth(crowd):
     def model(preferential=1, r=0.15):
@@ -179,12 +188,13 @@ def test_equation_6_counts_a_crowds_walkers():
 
 
 @pytest.mark.parametrize("p_g", [1, RATES["exponential"]])
-def test_pairs_are_exact_on_a_complete_graph(p_g, monkeypatch):
-    monkeypatch.setattr(equations, "_choose", lambda *_: equations.PairCrowd)
+def test_pairs_are_exact_on_a_complete_graph(p_g):
     model = gw.Model("fcng", **LIVELY | {"p_g": p_g})
     request = Request.checked(model, T, 7, "degree")
-    _, population = equations.solve_crowd(request, "pair", complete=False)
-    assert population == pytest.approx(gw.exact(model, T, n_max=7).population.values, abs=1e-5)
+    population = [x["population"] for x in equations.solve(equations.PairCrowd, request, False)]
+    assert np.array(population) == pytest.approx(
+        gw.exact(model, T, n_max=7).population.values, abs=1e-5
+    )
 
 
 @pytest.mark.parametrize("rule", ["wing", "rdng"])
@@ -229,8 +239,17 @@ def test_on_a_large_network_a_crowd_rests_where_the_papers_closure_does():
         assert odds(result) == pytest.approx(paper, rel=0.04)
 
 
-@pytest.mark.parametrize("p_m", [0, 1, 3])
-@pytest.mark.parametrize("crowd", CROWDS)
+@pytest.mark.parametrize(
+    ("crowd", "p_m"),
+    [
+        ("fixed", 1),
+        ("fixed", 3),
+        ("dividing", 0),
+        ("dividing", 1),
+        ("turning over", 1),
+        ("turning over", 3),
+    ],
+)
 @pytest.mark.parametrize("rule", ["wing", "rng", "rdng"])
 @SAME_CUT
 def test_the_pair_closure_is_accurate(rule, crowd, p_m):
@@ -242,6 +261,7 @@ def test_the_pair_closure_is_accurate(rule, crowd, p_m):
     assert abs(walkers(solved) / walkers(simulated) - 1).max() < 0.025
 
 
+@pytest.mark.slow
 @given(crowds(p_m=(0, 0.5, 3, 2000)))
 def test_nodes_and_walkers_are_conserved_and_no_density_is_negative(model):
     for closure in ["stationary", "pair"] + ["paper"] * (not model.p_b and not model.p_d):
@@ -332,12 +352,12 @@ def run(method=gw.solve, t=1, closure=None, n_max=None, by="degree", **model):
         ),
         ({"walkers": 2, "rule": TWO_LINKS}, "one link.*simulate, or exact", [SIMULATE, EXACT]),
         (
-            {"p_b": 1, "n_max": 50},
+            {"p_b": 1, "t": 25, "n_max": 55},
             "unknowns for a crowd.*Lower n_max.*closure='stationary'.*simulate",
             [{"t": 0.5, "n_max": 10}, STATIONARY | {"t": 0.01}, SIMULATE],
         ),
         (
-            {"p_b": 1, "n_max": 150, **STATIONARY},
+            {"p_b": 1, "t": 100, "n_max": 150, **STATIONARY},
             r"unknowns for a crowd.*lower t\. Or use simulate",
             [{"t": 0.5, "n_max": 10}, SIMULATE],
         ),

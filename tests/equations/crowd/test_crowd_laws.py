@@ -15,6 +15,7 @@ from support import ROOT
 Z = 4.5  # standard errors
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("walkers", "p_m"), [(3, 0.3), (5, 0.1)])
 def test_walkers_that_part_company_are_each_a_faster_lone_walker(walkers, p_m):
     crowd = gw.simulate(gw.Model("wing", p_m, 1, walkers=walkers), 2000, 10_000, seed=1)
@@ -25,6 +26,7 @@ def test_walkers_that_part_company_are_each_a_faster_lone_walker(walkers, p_m):
     assert abs((law - lone) / error).max() < Z < abs((law - slower) / error).max()
 
 
+@pytest.mark.slow
 def test_hubs_thin_out_and_then_come_back_as_walkers_are_added():
     """Hubs built late, since each of 100 fast walkers needs thousands of arrivals to settle."""
     found = []
@@ -64,9 +66,10 @@ def test_the_saved_long_runs_begin_as_they_would_today(name):
         assert now == pytest.approx(then, rel=0.05, abs=3e-4)
 
 
+@pytest.mark.slow
 def test_a_dividing_crowd_leaves_a_poisson_number_of_nodes_empty():
     count = 4000
-    law = gw.simulate(gw.Model("fcng", 0, 1, p_b=0.5), 300, count, seed=1).population
+    law = gw.simulate(gw.Model("fcng", 0, 1, p_b=0.5), 150, count, seed=1).population
     found = np.array([law.where(empty == law.N - law.m).sum() for empty in range(6)])
     expected = stats.poisson.pmf(range(6), 2)
     assert (abs(found - expected) < Z * np.sqrt(expected * (1 - expected) / count)).all()

@@ -8,7 +8,3 @@ The appendix crowd-details.md derives them, in the order of these files:
     nodes.py      the same under the closures that follow single nodes
     equations.py  all of it put together, and integrated
 """
-
-from .equations import solve_crowd
-
-__all__ = ["solve_crowd"]

@@ -7,13 +7,12 @@ link takes no part, so sums over walkers are over k > 0.
 import numpy as np
 from scipy import sparse
 
-from ..closures import TINY
-from ..integrator import Slope
+from ..closures import TINY, Closure, Slope
 from ..states import summing
 from .unknowns import NODE, Unknowns, one_more_walker
 
 
-class StationaryCrowd:
+class StationaryCrowd(Closure):
     """A walker aims at a node drawn in proportion to degree, and is blocked if another is there."""
 
     def __init__(self, unknowns: Unknowns) -> None:
@@ -39,7 +38,7 @@ class StationaryCrowd:
         open_ends = (self.total @ (self.k * (u + c * o)))[self.level]
         return c, aim, self.k * aim * walkers, (self.k > 0) * aim * open_ends
 
-    def moves(self, y: np.ndarray) -> np.ndarray:
+    def change(self, y: np.ndarray) -> np.ndarray:
         """Eq. `crowd-stationary`, over the nodes, per unit of p_m."""
         (u, o), (c, _, fills, empties) = self.unknowns.blocks(y)[NODE], self._rates(y)
         gain = fills * (u + c * o) - empties * o
@@ -61,9 +60,6 @@ class StationaryCrowd:
         spread = sparse.vstack([total(aim * self.k * (u + c * o)), total(-aim * linked * o)]).T
         members = np.arange(2 * u.size).reshape(2, -1).T
         return Slope(np.hstack([-gain, gain]), members, sparse.vstack([-spread, spread]), gather)
-
-    def apply(self, y: np.ndarray, change: np.ndarray) -> None:
-        y[self.movers] += change
 
     def births(self, y: np.ndarray) -> np.ndarray:
         """Eq. `crowd-node-births`, over all unknowns, per unit of p_b."""

@@ -15,9 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..closures import TINY
-from ..integrator import Slope
-from ..states import summing
+from ..closures import TINY, Closure, Slope
+from ..states import assembled, summing
 from .unknowns import LINK, NODE, Unknowns, one_more_walker
 
 NOISE = 30  # the solver bounds a mean error, so one unknown can be this many tolerances out
@@ -53,7 +52,7 @@ class _Draw(NamedTuple):
     cap: np.ndarray  # over (near, node, m): the highest rate of drawing, per unit of weight
 
 
-class PairCrowd:
+class PairCrowd(Closure):
     """Follows the links, by the degree and the occupation of both ends."""
 
     def __init__(self, unknowns: Unknowns) -> None:
@@ -93,8 +92,7 @@ class PairCrowd:
             self.can_be_untouched = once > 2 - NEAR - FAR
 
     def _counting(self, rows: np.ndarray, height: int) -> sparse.csr_array:
-        values, *at = (x.ravel() for x in np.broadcast_arrays(1 / self.k, rows, self.stored))
-        return sparse.csr_array((values, at), (height, self.stored.size // 2))
+        return assembled([(1 / self.k, rows, self.stored)], (height, self.stored.size // 2))
 
     def _draw(self, weight: np.ndarray) -> _Draw:
         # A node of degree k is stepped to or from at a rate of k at the most.
@@ -130,11 +128,11 @@ class PairCrowd:
 
     def apply(self, y: np.ndarray, change: np.ndarray) -> None:
         """Add a change in the links to y, and the change in the nodes that follows from it."""
-        y[self.movers] += change
+        super().apply(y, change)
         nodes = self.as_nodes @ change.reshape(-1, len(self.unknowns.m))
         y[self.unknowns.span(NODE)] += nodes.ravel()
 
-    def moves(self, y: np.ndarray) -> np.ndarray:
+    def change(self, y: np.ndarray) -> np.ndarray:
         """Over the links, per unit of p_m."""
         return _moved(*self._step(y, self.move_rate, self.move_draw)).ravel()
 
@@ -149,7 +147,7 @@ class PairCrowd:
         self.move_rate = self.step_rate * np.minimum(pace[self.near], pace[self.far])
 
     def slope(self, y: np.ndarray) -> Slope:
-        """The derivative of `moves`. Only the implicit method needs it."""
+        """The derivative of `change`. Only the implicit method needs it."""
         e, draw = _both_ways(np.maximum(self.unknowns.blocks(y)[LINK], 0)), self.move_draw
         rates, per_weight = self._rates(draw, draw.weight * e, self.move_rate * e[1, 0])
         drawn = draw.weight * self._at_links(rates)
@@ -160,26 +158,18 @@ class PairCrowd:
         blocks = np.array([_moved(drawn * unit, self.move_rate * unit[1, 0]) for unit in units])
 
         # The rest acts through the rates, of which there is one for each (near, node, m).
-        def matrix(*parts: tuple[np.ndarray, ...]) -> sparse.csr_array:
-            entries = [[x.ravel() for x in np.broadcast_arrays(*part)] for part in parts]
-            values, *at = map(np.concatenate, zip(*entries, strict=True))
-            kept = np.flatnonzero(values)
-            return sparse.csr_array(
-                (values[kept], [x[kept] for x in at]), (rates.size, e.size // 2)
-            )
-
         link = self.unknowns.flat(self.stored[..., 0])
         node = np.arange(rates.size, dtype=np.int32).reshape(rates.shape)
         near, others = self._at_links(node), self.unknowns.k - 1
-        gather = matrix(
+        parts = [
             (-drawn, near, link),
             (others[self.near] * self.move_rate, node[1, self.near], link[1, 0]),
             (others[self.far] * self.move_rate, node[0, self.far], link[1, 0]),
-        )
-        shares = draw.weight * e * self._at_links(per_weight)
-        spread = matrix((-shares, near, link), (shares, near, link[::-1])).T
+        ]
+        shares, shape = draw.weight * e * self._at_links(per_weight), (rates.size, e.size // 2)
+        spread = assembled([(-shares, near, link), (shares, near, link[::-1])], shape).T
         members = np.arange(e.size // 2).reshape(4, -1).T
-        return Slope(blocks.reshape(4, 4, -1).T, members, spread, gather)
+        return Slope(blocks.reshape(4, 4, -1).T, members, spread, assembled(parts, shape))
 
     def births(self, y: np.ndarray) -> np.ndarray:
         """Eq. `crowd-births`, over all unknowns, per unit of p_b."""

@@ -4,13 +4,13 @@ import itertools
 
 import numpy as np
 
-from ...model.request import Request
+from ..growth import Bits
 from ..states import summing
 from ..system import System
 
 SIZE, NODE, LINK = range(3)  # a block's number is also how many nodes each of its rows describes
 
-Occupation = tuple[int, ...]  # the book's η for each node of a row: 1 if occupied, 0 if empty
+# The book's η for each node of a row: 1 if occupied, 0 if empty.
 OCCUPATIONS = [eta for block in range(3) for eta in itertools.product((0, 1), repeat=block)]
 
 
@@ -32,25 +32,27 @@ class Unknowns:
     type as the near end.
     """
 
-    def __init__(self, request: Request, single: System) -> None:
+    def __init__(self, single: System) -> None:
         """`single` is one walker's system, whose types and pairs a crowd shares."""
-        model, walkers, span = request.model, request.setup.walkers, single.scheme.span
-        fewest, most = 0 if model.p_d else walkers, request.n_max if model.p_b else walkers
-        self.request, self.scheme, self.m = request, single.scheme, np.arange(fewest, most + 1)
-        pairs = np.concatenate([level.pairs for level in single.levels])
-        sizes = np.arange(len(single.levels))
-        where = np.repeat(sizes, [len(level.pairs) for level in single.levels])
-        once = np.less_equal(*np.divmod(pairs, span))
+        self.single, self.request, self.scheme = single, single.request, single.scheme
+        model, walkers, n_max = (
+            single.request.model,
+            single.request.setup.walkers,
+            single.request.n_max,
+        )
+        self.m = np.arange(0 if model.p_d else walkers, (n_max if model.p_b else walkers) + 1)
+        sizes, (where, pairs) = np.arange(len(single.levels)), single.pairs()
+        owner, reverse = single.links()
+        once = np.arange(len(pairs)) <= reverse
         # For each block, over its rows of one occupation: N − n0, and the type or the pair.
         self.level, self.keys = zip(
-            (sizes, 0 * sizes), single.types(), (where[once], pairs[once]), strict=True
+            (sizes, 0 * sizes), single.types, (where[once], pairs[once]), strict=True
         )
         self.edge_weights = single.edge_weights[once]
         self.total = [summing(level, 1.0, len(sizes)) for level in self.level]  # over each size
         self.k = self.scheme.degree(self.keys[NODE])[:, None]
         # Over (end, link): where a link's two nodes are in their block.
-        types = np.array(np.divmod(self.keys[LINK], span)) // 2 + self.level[LINK] * span
-        self.ends = np.searchsorted(self.keys[NODE] + self.level[NODE] * span, types)
+        self.ends = np.array([owner[once], owner[reverse[once]]])
         firsts = np.cumsum([0] + [len(self.keys[len(eta)]) for eta in OCCUPATIONS]).tolist()
         self.first = dict(zip(OCCUPATIONS, firsts, strict=False))
         self.shape = firsts[-1], len(self.m)
@@ -67,7 +69,7 @@ class Unknowns:
         rest = -1, len(self.m)
         return size.reshape(rest), nodes.reshape(2, *rest), links.reshape(2, 2, *rest)
 
-    def rows(self, occupation: Occupation, level: int) -> np.ndarray:
+    def rows(self, occupation: Bits, level: int) -> np.ndarray:
         bounds = np.searchsorted(self.level[len(occupation)], [level, level + 1])
         return self.first[occupation] + np.arange(*bounds)
 
@@ -90,18 +92,12 @@ class Unknowns:
         both = held[near] * held[far]
         if setup.positions is None:
             both = held[near] * (setup.walkers - 1) / max(n0 - 1, 1)
-        _, node = np.unique(ends // 2, return_inverse=True)
-        _, link = np.unique(ends[near] * self.scheme.span + ends[far], return_inverse=True)
-        values: dict[Occupation, np.ndarray] = {
-            (): np.ones(1),
-            (0,): np.bincount(node, 1 - held),
-            (1,): np.bincount(node, held),
-            (0, 0): np.bincount(link, 1 - held[near] - held[far] + both),
-            (0, 1): np.bincount(link, held[far] - both),
-            (1, 0): np.bincount(link, held[near] - both),
-            (1, 1): np.bincount(link, both),
-        }
+        _, node = np.unique(self.scheme.type(ends), return_inverse=True)
+        _, link = np.unique(self.scheme.pair(ends[near], ends[far]), return_inverse=True)
+        # In the order of OCCUPATIONS.
+        values = [np.ones(1), np.bincount(node, 1 - held), np.bincount(node, held)]
+        of_links = 1 - held[near] - held[far] + both, held[far] - both, held[near] - both, both
+        values += [np.bincount(link, chance) for chance in of_links]
         start = np.zeros(self.shape)
-        for occupation, value in values.items():
-            start[self.rows(occupation, 0), setup.walkers - self.m[0]] = value
+        start[self.levels() == 0, setup.walkers - self.m[0]] = np.concatenate(values)
         return start.ravel()

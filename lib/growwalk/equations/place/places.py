@@ -6,34 +6,41 @@ those of `closures.Refined`, with the draw of `trail` on a start that is slow to
 `thinning` keeps the unknowns few.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.integrate import RK45
 from scipy.sparse import csgraph
 
 from ... import limits, notices
 from ...model import Setup
 from ...model.request import Request
-from .. import system, walker
+from .. import system
 from ..closures import Refined
+from ..integrator import LOOSE, OVERHEAD
 from ..states import Scheme
+from ..walker import WalkerEquations
 from . import thinning
 from .trail import Trail
 
-CURE = "Use simulate."
+CURE, SHORTER = "Use simulate.", "Lower t, or use simulate."
 CLASSES = limits.Limit("solve", "classes times links and nodes, by place", 3e7, CURE)
-UNKNOWNS = limits.Limit("solve", "unknowns, by place", 4e6, CURE)
-WORK = limits.Limit("solve", "unknowns times evaluations, by place", 6e9, CURE)
+UNKNOWNS = limits.Limit("solve", "unknowns, by place", 4e6, SHORTER)
+WORK = limits.Limit("solve", "unknowns times evaluations, by place", 6e9, SHORTER)
 
 DEPTHS = 8  # deeper newcomers count as this deep
-TRAIL_SIZE = 3e6  # numbers in h, beyond which the trail is not followed
-FEW_KINDS = 100  # with no more than these, the stiff solver's factors stay small
 DENSE = 500  # kinds of starting link, beyond which a well-mixed start is not split into classes
 WELL_MIXED = 0.25  # the largest size of its eigenvalues
+STIFF = 2000  # events, beyond which the implicit solver may be the quicker
+FEW_KINDS = 100  # with no more than these, its factors stay small as the network grows
+STEP = 0.2  # arrivals in an explicit step; more would blur the law of the size
 DOUBT = 0.02  # of the walkers stopped by thinning; the error is several times less
+
+# The trail is measured in crossings of the start, each of 1 / (1 − λ₂) moves.
+SLOW = 1.99  # moves in a crossing, below which it does not help; 2, less a margin for rounding
+NEEDED, NO_TRAIL = 4, 10  # crossings for each arrival, below which it is missed, and helps at all
+TRAIL_SIZE = 3e6  # numbers in Y, beyond which it is not followed
 
 
 class Plan(NamedTuple):
@@ -62,12 +69,29 @@ def classes(setup: Setup) -> np.ndarray:
 
 def plan(request: Request) -> Plan:
     """How to solve a request. One that is too large is refused here, from estimates."""
-    setup, laws, arrivals, n0 = request.setup, request.laws, request.arrivals, request.model.n0
-    if setup.crowd:
-        raise ValueError(
-            "closure='place' covers one walker. For a crowd use simulate, or closure='pair'."
-        )
-    trees = bool((laws.highest == 1).all())
+    steps = _eigenvalues(request.setup)
+    scheme, sideways = _scheme(request, steps)
+    limits.KINDS.check(scheme.span, cure=CURE)
+    unknowns, trail_size = thinning.estimate(request, scheme, sideways)
+    UNKNOWNS.check(unknowns)
+    stiff, evaluations = _effort(request, scheme, sideways, unknowns + OVERHEAD)
+    WORK.check((unknowns + OVERHEAD) * evaluations)
+    work = (unknowns + OVERHEAD + trail_size) * evaluations
+    fits = not stiff and trail_size <= TRAIL_SIZE and work <= WORK.most
+
+    # A slow walker leaves a trail on a start that is slow to cross, unlike a clique or a star.
+    # With several links that all ignore the walker, following it can do harm.
+    crossing, at_walker = 1 / max(1 - steps.max(), 1e-12), request.setup.growth.at_walker
+    moves = request.model.p_m * request.times[-1] / max(request.arrivals, 1)  # for each arrival
+    left = request.arrivals and crossing >= SLOW and moves < NO_TRAIL * crossing
+    helps = bool(left and (at_walker or scheme.depths))
+    needed = at_walker > 0 and 1 < moves < NEEDED * crossing
+    return Plan(scheme, stiff, helps and fits, helps and needed)
+
+
+def _scheme(request: Request, steps: np.ndarray) -> tuple[Scheme, int]:
+    """What is told apart, and about how many kinds of starting link that makes."""
+    setup, trees = request.setup, bool((request.laws.highest == 1).all())
     scheme = replace(
         Scheme.of(request, origins=True, pairs=True, classes=classes(setup)),
         depths=DEPTHS * trees,
@@ -75,39 +99,28 @@ def plan(request: Request) -> Plan:
         rare_degree=thinning.RARE_TYPE,
     )
     assert scheme.sideways is not None
-    kinds, steps = scheme.sideways.nnz, _eigenvalues(setup)
-    if kinds > DENSE and arrivals and not scheme.labels and abs(steps).max() < WELL_MIXED:
+    kinds = scheme.sideways.nnz
+    if kinds > DENSE and request.arrivals and not scheme.labels and abs(steps).max() < WELL_MIXED:
         # One move all but erases where the walker was, so only its start is told apart.
         coarse = np.unique(setup.walker_law, return_inverse=True)[1]
         scheme = replace(scheme, classes=coarse, sideways=None)
         kinds = min(kinds, (len(np.unique(setup.degrees)) + 1) ** 2)
-    limits.KINDS.check(scheme.span, cure=CURE)
+    return scheme, kinds
 
-    # The constants are fitted to counts of what thinning keeps, which they match within twofold.
-    kinds += 20 * scheme.class_count
-    at_walker, spread = setup.growth.at_walker * arrivals, thinning.uniform_gains(request)
-    each_size = kinds * (8 + 12 * at_walker + 25 * spread[int(arrivals)])
-    if not trees:
-        each_size += 30 * n0 * float(laws.count[: int(arrivals) + 1].max(initial=0)) ** 0.5
-    if scheme.labels:
-        each_size *= 1 + arrivals / 3
-    unknowns = (1 + arrivals) * each_size if arrivals else 2 * kinds
-    UNKNOWNS.check(unknowns)
 
-    events = request.times[-1] * (request.model.p_m + request.rates.max())
-    stiff = events > 2000 and (kinds <= FEW_KINDS or not arrivals)
-    h = len(request.sizes) * n0 * (n0 + scheme.class_count * (3 + at_walker))
-    # The trail helps only on a start that is slow to cross, unlike a clique or a star:
-    # 1 / (1 − λ₂) ≥ 2, less a margin for rounding. A walker that crosses it ten times for each
-    # arrival leaves none. With several links that all ignore the walker, it can do harm.
-    crossing = 1 / max(1 - steps.max(), 1e-12)  # in moves
-    moves = request.model.p_m * request.times[-1] / max(arrivals, 1)  # for each arrival
-    helps = bool(crossing >= 1.99 and arrivals and moves < 10 * crossing and (at_walker or trees))
-    work, evaluations = unknowns + 20_000, 200 + 4 * events
-    if not stiff:
-        WORK.check(work * evaluations)
-    trail = helps and not stiff and h <= TRAIL_SIZE and (work + h) * evaluations <= WORK.most
-    return Plan(scheme, stiff, trail, helps and at_walker > 0 and 1 < moves < 4 * crossing)
+def _effort(request: Request, scheme: Scheme, sideways: int, size: float) -> tuple[bool, float]:
+    """Whether the implicit solver is the quicker, and about how many evaluations it all costs.
+
+    The numbers are fitted to measured solves. Factors fill in as the cube of the start's loops.
+    """
+    arrivals, moves = request.times[-1] * np.array([request.rates.max(), request.model.p_m])
+    explicit = max(200 + 4 * (arrivals + moves), 6 * arrivals / STEP)  # RK45 takes 6 in a step
+    implicit = 4000 + 1.6 * max(sideways / 2 - scheme.class_count, 0) ** 3 / size
+    small = (
+        sideways + thinning.KINDS_BELOW * scheme.class_count <= FEW_KINDS or not request.arrivals
+    )
+    stiff = bool(arrivals + moves > STIFF and small and implicit < explicit)
+    return stiff, implicit if stiff else explicit
 
 
 def _eigenvalues(setup: Setup) -> np.ndarray:
@@ -125,27 +138,25 @@ def serves(request: Request) -> bool:
         plan(request)
     except ValueError:
         return False
-    return True
+    return not request.setup.crowd
 
 
-def densities(request: Request, progress: bool | None) -> dict[str, np.ndarray]:
-    """Each over (time, size, column)."""
-    (scheme, stiff, trail, needs_trail), p_m = plan(request), request.model.p_m
+def solve(request: Request, progress: bool | None) -> Iterator[dict[str, np.ndarray]]:
+    """The densities at each time."""
+    scheme, stiff, trail, needs_trail = plan(request)
     unknowns = system.build(request, scheme, CURE, thinning.Pilot(request, scheme))
     closure = Refined(unknowns)
-    if trail:
-        equations: walker.Equations = Trail(request, unknowns, closure)
-    else:
-        equations = walker.Equations(unknowns, closure, p_m, request.rates, stiff)
-    if request.arrivals and not stiff:
-        # The draws have kinks, and an error of their own far above this looser tolerance. Short
-        # steps keep the law of the size as accurate as in the other closures.
-        equations.loosened = 100
-        equations.method = partial(RK45, max_step=0.2 / equations.p_g.max())
-    found, y = walker.densities(request, unknowns, equations, progress)
+    equations = (Trail if trail else WalkerEquations)(unknowns, closure)
+    equations.work = WORK
+    if stiff:
+        equations.method = "BDF"
+    elif request.arrivals:
+        equations.loosened, equations.max_step = LOOSE, STEP / equations.leaving.max()
+    for y in equations.integrate(progress):
+        yield equations.read(y)
 
-    linked = scheme.degree(unknowns.types()[1]) > 0
-    if (stopped := y[closure.occupied[linked]].sum() - y[closure.movers].sum()) > DOUBT:
+    linked = scheme.degree(unknowns.types[1]) > 0
+    if (stopped := y[closure.occupied][linked].sum() - y[closure.movers].sum()) > DOUBT:
         notices.warn(
             f"closure='place' had too little room for this start, and may be off by {stopped:.2f}. "
             f"{CURE}"
@@ -155,4 +166,3 @@ def densities(request: Request, progress: bool | None) -> dict[str, np.ndarray]:
             "closure='place' cannot afford to follow the walker's trail here, so the answer may be "
             f"off by 0.06 or more. {CURE}"
         )
-    return found

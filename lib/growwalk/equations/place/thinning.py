@@ -4,20 +4,23 @@ Most types and pairs that can occur at a size hardly ever do. A pilot run, one s
 finds them. They are merged with their nearest kept neighbours, so no probability is dropped.
 """
 
+from dataclasses import replace
+
 import numpy as np
-from scipy import sparse
+from scipy import sparse, special
 
 from ...model.request import Request
 from .. import states
 from ..closures import Pair
 from ..states import Kept, Level, Scheme, summing
-from ..system import System
+from ..system import System, reach
 
 RARE_TYPE = 1e-9  # a mean number of nodes
 RARE_PAIRS = 1e-4  # the chance that the walker uses any of those left out at one size
 MOST_PAIRS = 30_000  # at one size; only a dense start, where a far end matters little, has more
 MIXED = 3  # uniform links gained by each node, after which the start's places no longer matter
 PILOT_STEPS = 20
+KINDS_BELOW = 20  # about how many kinds of link the trees of one class add
 
 
 class Pilot:
@@ -26,29 +29,26 @@ class Pilot:
     def __init__(self, request: Request, scheme: Scheme) -> None:
         self.request, self.scheme = request, scheme
         self.level, self.y = states.start(request, scheme)
-        # Over sizes: the chance of getting that far.
-        self.reached = request.size_law(request.times[-1])[::-1].cumsum()[::-1] + request.lost()[-1]
-        self.gained = uniform_gains(request)
+        self.reached, self.gained = reach(request), uniform_gains(request)
 
     def __call__(self, level: Level, growth: sparse.csr_array) -> Kept:
         y, arrivals = growth @ self._before_arrival(), level.size - self.scheme.n0
         if self.gained[arrivals] > MIXED and not (self.scheme.depths or self.scheme.labels):
-            kept = _by_degree(self.scheme, level)
+            kept = _by_degree(level)
         else:
-            kept = _common(self.scheme, level, self.reached[arrivals] * y)
+            kept = _common(level, self.reached[arrivals] * y)
         self.level, self.y = kept.level, kept.matrix @ y
         return kept
 
     def _before_arrival(self) -> np.ndarray:
         """The mean over a geometric number of steps, in each of which half the walkers move."""
-        request, y, (_, _, q, e, _) = self.request, self.y, self.level.blocks()
+        request, y, (_, _, q, e, _) = self.request, self.y, self.level.blocks
         if not len(q):
             return y
-        steps = 2 * request.model.p_m * request.times[-1]
-        again = steps / (
-            steps + request.rates[self.level.size - self.scheme.n0] * request.times[-1] + 1
-        )
-        alone = System(self.scheme, [self.level], y, sparse.csr_array((0, 0)), np.ones(len(q)))
+        p_g, end = request.rates[self.level.size - self.scheme.n0], request.times[-1]
+        steps, no_growth = 2 * request.model.p_m * end, sparse.csr_array((0, 0))
+        again = steps / (steps + p_g * end + 1)
+        alone = System(request, self.scheme, [self.level], y, no_growth, np.ones(len(q)))
         closure, mean, left = Pair(alone), np.zeros(len(y)), 1.0
         for _ in range(PILOT_STEPS):
             mean += left * (1 - again) * y
@@ -65,15 +65,39 @@ def uniform_gains(request: Request) -> np.ndarray:
     return np.append(0, np.cumsum(links / request.sizes[:-1]))
 
 
-def _common(scheme: Scheme, level: Level, y: np.ndarray) -> Kept:
+def estimate(request: Request, scheme: Scheme, sideways: int) -> tuple[float, float]:
+    """About how many unknowns will be kept, and how many more the trail would need.
+
+    `sideways` counts the kinds of starting link. The numbers are fitted to what the pilot keeps.
+    """
+    n0, laws, gained = scheme.n0, request.laws, uniform_gains(request)
+    kinds = sideways + KINDS_BELOW * scheme.class_count
+    # The sizes that matter are those reached often enough to keep their pairs. Where p_g rises they
+    # lie far past the mean, so take the mean of the Poisson law that reaches as far.
+    far = np.count_nonzero(reach(request) > RARE_PAIRS) - 2
+    arrivals = max(request.arrivals, special.pdtri(far, 1 - RARE_PAIRS) if far >= 0 else 0)
+    at_walker = request.setup.growth.at_walker * arrivals
+    trail = len(request.sizes) * n0 * (n0 + scheme.class_count * (3 + at_walker))
+    if not arrivals:
+        return 2 * kinds, trail
+    each_size = kinds * (8 + 12 * at_walker + 25 * gained[int(arrivals)])
+    if not scheme.depths:
+        each_size += 30 * n0 * laws.count[: int(arrivals) + 1].max() ** 0.5
+    if scheme.labels:
+        each_size *= 1 + arrivals / 3
+    # Where places are forgotten, every pair of degrees is kept, at every size.
+    born = [np.count_nonzero(laws.at(size)[1] > RARE_TYPE) for size in request.sizes[:-1]]
+    mixed = (gained[1:] > MIXED) & (not scheme.depths)
+    degrees = np.minimum(born + mixed * np.arange(len(born)), request.sizes[1:])
+    return max((1 + arrivals) * each_size, 2.0 * degrees @ degrees), trail
+
+
+def _common(level: Level, y: np.ndarray) -> Kept:
     """The types that occur, and the pairs that the walker uses or may come to use."""
-    _, nodes, q, e, size = (abs(y[block]) for block in level.blocks())
-    near, far = np.divmod(level.pairs, scheme.span)
-    reverse = np.searchsorted(level.pairs, far * scheme.span + near)
-    occurs = nodes >= min(RARE_TYPE, nodes.max())
-    both = occurs[np.searchsorted(level.types, near // 2)]
+    _, nodes, q, e, size = (abs(y[block]) for block in level.blocks)
+    (owner, reverse), occurs = level.links(), nodes >= min(RARE_TYPE, nodes.max())
     use = q + size * e / max(e.sum(), 1e-300)
-    use = (use + use[reverse]) / 2 * (both & both[reverse])
+    use = (use + use[reverse]) / 2 * (occurs[owner] & occurs[owner[reverse]])
     ordered = np.sort(use)
     rare = max(np.count_nonzero(ordered.cumsum() < RARE_PAIRS), len(use) - MOST_PAIRS)
     used = use > ordered[:rare].max(initial=0)
@@ -85,9 +109,9 @@ def _common(scheme: Scheme, level: Level, y: np.ndarray) -> Kept:
         # A walker whose link is left out takes the most similar one of its node. If its node has
         # none it stops moving, and is then counted in `occupied` but not in q.
         nearest = _nearest(level.pairs, pairs)
-        same_node = pairs[nearest] // scheme.span // 2 == near // 2
+        same_node = owner[used][nearest] == owner
         of_q = summing(nearest, 1.0 * same_node, len(pairs))
-    return _kept(Level(level.size, types, pairs), of_types, of_q, of_e)
+    return _kept(replace(level, types=types, pairs=pairs), of_types, of_q, of_e)
 
 
 def _nearest(keys: np.ndarray, kept: np.ndarray) -> np.ndarray:
@@ -95,17 +119,14 @@ def _nearest(keys: np.ndarray, kept: np.ndarray) -> np.ndarray:
     return np.searchsorted(kept[:-1] + np.diff(kept) // 2, keys)
 
 
-def _by_degree(scheme: Scheme, level: Level) -> Kept:
+def _by_degree(level: Level) -> Kept:
     """Forget all but the degrees, which leaves the unknowns of the pair closure."""
-
-    def plain(ends: np.ndarray) -> np.ndarray:
-        return scheme.end(scheme.class_count, scheme.degree(ends // 2), at_birth=False)
-
-    near, far = np.divmod(level.pairs, scheme.span)
-    types, to_type = np.unique(plain(2 * level.types) // 2, return_inverse=True)
-    pairs, to_pair = np.unique(plain(near) * scheme.span + plain(far), return_inverse=True)
+    scheme, (owner, reverse) = level.scheme, level.links()
+    ends = scheme.end(scheme.class_count, scheme.degree(level.types), at_birth=False)
+    types, to_type = np.unique(scheme.type(ends), return_inverse=True)
+    pairs, to_pair = np.unique(scheme.pair(ends[owner], ends[owner[reverse]]), return_inverse=True)
     of_types, of_pairs = summing(to_type, 1.0, len(types)), summing(to_pair, 1.0, len(pairs))
-    return _kept(Level(level.size, types, pairs), of_types, of_pairs, of_pairs)
+    return _kept(replace(level, types=types, pairs=pairs), of_types, of_pairs, of_pairs)
 
 
 def _kept(level: Level, types: sparse.sparray, q: sparse.sparray, e: sparse.sparray) -> Kept:
