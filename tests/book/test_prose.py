@@ -45,3 +45,22 @@ def test_every_chapter_is_in_the_table_of_contents():
 def test_each_of_the_seven_figures_of_the_paper_is_drawn_once():
     numbers = re.findall(r"name: paper-figure-(\d+)$", "".join(TEXTS.values()), re.M)
     assert sorted(numbers) == list("1234567")
+
+
+def test_the_book_and_each_page_keep_within_their_words():
+    words = {path.stem: len(text.split()) for path, text in TEXTS.items()}
+    assert {name: count for name, count in words.items() if count > 4000} == {}
+    assert sum(words.values()) <= 43_000
+
+
+def test_no_caption_says_left_or_right_since_a_phone_stacks_the_panels():
+    # But a walker may be left behind, and an answer may be right.
+    side = re.compile(r"(?i)(?<!is )(?<!are )\b(left|right)(most)?\b(?! (out|behind|answer))")
+    figures = [
+        cell.metadata.get("mystnb", {}).get("figure", {})
+        for path, text in TEXTS.items()
+        if "caption:" in text
+        for cell in jupytext.read(path).cells
+    ]
+    captions = [figure["caption"] for figure in figures if "caption" in figure]
+    assert captions and [caption for caption in captions if side.search(caption)] == []
