@@ -131,6 +131,7 @@ def growth():
         "300, 5000": "300, 500",
         "p_m=2, p_g=lambda N: 1.0 * N, n0=5": "p_m=0.4, p_g=lambda N: 0.5 * N, n0=8",
         "p_m=1, p_g=1, n0=5": "p_m=1, p_g=2, n0=3",
+        "mu in 0.5, 2:": "mu in [0.4]:",
     }
     return run_chapter("growth", edits, until="oldest = ")
 
@@ -161,7 +162,6 @@ def test_the_depth_travels_at_the_speed_of_the_edited_model(growth):
 
 
 def test_a_slow_walker_in_wing_is_left_behind_by_exponential_growth(growth):
-    model = gw.Model("wing", 0.5, lambda N: N)
-    run = gw.simulate(model, 4, 4000, seed=1, n_max=1200, by="node")
-    # Eq. `last-move` bounds it below by √0.1, and the chapter's law of the rank gives 0.427.
-    assert growth["tenths"](run)[0] == pytest.approx(0.427, abs=0.04)
+    simulated = growth["tenths"](growth["run"])[0]
+    assert simulated == pytest.approx(growth["oldest"], abs=0.04)
+    assert simulated > 0.1 ** growth["mu"] > 0.3  # eq. `last-move`
