@@ -204,6 +204,9 @@ class Fit:
         arrivals = sum(len(one.N) for one in self._networks)
         if tied := sum(one.seen.tied * len(one.N) for one in self._networks) / arrivals:
             lines.append(f"The fit rests on the order, and {100 * tied:.3g}% of times are tied.")
+        if apart := sum(one.cut_off() for one in self._networks) / arrivals:
+            lines.append(f"The walker cannot reach {100 * apart:.3g}% of the newcomers.")
+            lines.append("To give each part a walker, fit a list of the parts.")
         age, share, _ = tops["recency"]
         notes = {
             "preferential": f", at a weight of {tops['preferential'][2]:.2f}",

@@ -43,13 +43,7 @@ def compare(observed: np.ndarray, regrown: np.ndarray) -> Check:
 
 def statistics(networks: list[Observed], olds: list[np.ndarray]) -> np.ndarray:
     """Of all the networks together, with these older ends for their links."""
-    down = sparse.block_diag(
-        [
-            sparse.csr_array((np.ones(len(ends)), ends, one.first), (one.size, one.size))
-            for one, ends in zip(networks, olds, strict=True)
-        ],
-        "csr",
-    )
+    down = sparse.block_diag(list(map(Observed.downward, networks, olds)), "csr")
     k = down.sum(axis=0) + down.sum(axis=1)
     roots = np.flatnonzero(np.concatenate([np.r_[[0] * one.n0, one.d] == 0 for one in networks]))
     depths = sparse.csgraph.dijkstra(down.T, indices=roots, min_only=True)
@@ -100,6 +94,8 @@ def _grow(
 def _draw(weights: np.ndarray, uniform: float) -> int:
     left, chosen = uniform * weights.sum(), 0
     for node, weight in enumerate(weights):
-        if left >= 0 and weight > 0:
+        if weight > 0:
             left, chosen = left - weight, node
+            if left < 0:
+                break
     return chosen
