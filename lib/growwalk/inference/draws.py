@@ -35,13 +35,10 @@ class Observed:
     def __reduce__(self) -> tuple[type, tuple[Arrivals]]:
         return Observed, (self.seen,)
 
-    def downward(self, olds: np.ndarray) -> sparse.csr_array:
-        """Over (younger, older): the links, with these older ends."""
-        return sparse.csr_array((np.ones(len(olds)), olds, self.first), (self.size, self.size))
-
     def cut_off(self) -> int:
         """How many newcomers no path joins to the start, even in the end."""
-        parts = sparse.csgraph.connected_components(self.downward(self.olds), directed=False)[1]
+        links = sparse.csr_array((np.ones(len(self.olds)), self.olds, self.first), (self.size,) * 2)
+        parts = sparse.csgraph.connected_components(links, directed=False)[1]
         return int(np.isin(parts, parts[: self.n0], invert=True).sum())
 
     def _chances(self, phi: float) -> tuple[np.ndarray, np.ndarray]:

@@ -43,9 +43,12 @@ def compare(observed: np.ndarray, regrown: np.ndarray) -> Check:
 
 def statistics(networks: list[Observed], olds: list[np.ndarray]) -> np.ndarray:
     """Of all the networks together, with these older ends for their links."""
-    down = sparse.block_diag(list(map(Observed.downward, networks, olds)), "csr")
-    k = down.sum(axis=0) + down.sum(axis=1)
-    roots = np.flatnonzero(np.concatenate([np.r_[[0] * one.n0, one.d] == 0 for one in networks]))
+    *shifts, size = np.cumsum([0, *(one.size for one in networks)])
+    rows = zip(networks, olds, shifts, strict=True)
+    ends = np.hstack([np.add([one.news, old], shift) for one, old, shift in rows]).astype(np.int32)
+    down = sparse.csr_array((np.ones(ends.shape[1]), tuple(ends)), (size, size))  # younger, older
+    k, in_start = np.bincount(ends.ravel()), [np.arange(one.size) < one.n0 for one in networks]
+    roots = np.flatnonzero(np.concatenate(in_start) | (np.diff(down.indptr) == 0))
     depths = sparse.csgraph.dijkstra(down.T, indices=roots, min_only=True)
     triangles, pairs = (down @ down * down).sum(), k @ (k - 1) / 2
     return np.array([(k == 1).sum(), k.max(), depths.mean(), 3 * triangles / max(pairs, 1)])
