@@ -5,7 +5,6 @@ import time
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -15,7 +14,7 @@ import growwalk as gw
 LINES = {"numbers": "{}\t{}\n", "weights": "{}\t{}\t0.5\n", "quoted names": '"né {}"\t"né {}"\n'}
 
 
-def seconds(call: Callable[..., Any], *arguments: Any, **options: Any) -> float:
+def seconds(call: Callable[..., object], *arguments: object, **options: object) -> float:
     start = time.process_time()
     with warnings.catch_warnings(action="ignore"):
         call(*arguments, **options)
@@ -34,5 +33,5 @@ def compare(line: str) -> dict[str, float]:
         }
 
 
-def measure() -> list[dict[str, Any]]:
+def measure() -> list[dict[str, object]]:
     return [{"table": name, **compare(line)} for name, line in LINES.items()]

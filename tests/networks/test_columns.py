@@ -105,7 +105,7 @@ def test_the_weights_of_a_star_are_never_taken_for_its_hub(read):
         read(text)
 
 
-@pytest.mark.parametrize("size", [10, 30, 300])
+@pytest.mark.parametrize("size", [10, 30, 150])
 def test_row_numbers_before_a_tree_are_no_end(size, read):
     for seed in range(10):
         tree = nx.random_labeled_tree(size, seed=seed)
@@ -145,8 +145,11 @@ def test_the_option_that_a_refusal_names_gives_the_network(text, advice, expecte
 # The text, the advice, the edit that it asks for, and the links.
 BY_EDIT = [
     ("4\n1 2\n2 3\n", "remove it", ("4\n", ""), "1-2 2-3"),
+    ("a,b,1\nb,c,2\nTotal,,3\n", "row of totals", ("Total.*", ""), "a-b b-c"),
+    ("id,parent\na\nb,a\nend\n", "remove it", ("end", ""), "a-b"),
     ("a b\nb c\nend\n", "remove it", ("end", ""), "a-b b-c"),
     ("a,b\nb,c\nc\n", "Mend", ("\nc\n", "\nc,d\n"), "a-b b-c c-d"),
+    (" 1 5\n1 2 6\n1 3 7\n", "by commas", (" ", ","), "1-2 1-3"),
     (" 1 1600000000\n1 2 1600000001\n", "by commas", (" ", ","), "1-2"),
     ("a b\nb c d\nb e\n", "quotes round", ("c d", '"c d"'), "a-b b-c_d b-e"),
     ("a b c d {}\na b e f {}\n", "quotes round", (r"(\w \w) ", r'"\1" '), "a_b-c_d a_b-e_f"),

@@ -197,6 +197,7 @@ def test_labels_picks_an_attribute_or_says_which_would_do(name, tmp_path):
         ("UCINET", "dl n=2\ndata:\n0 1\n1 0\n"),
         ("JSON", '{"nodes": [], "links": []}'),
         ("Newick", "((a:1,b:2)x:1,\n(c,d))root;\n"),
+        ("Newick", "(a,(b,c));\n(a,b,c);\n"),
         ("DOT", "digraph {\nx -> y\n}"),
         ("web page", "<!DOCTYPE html>\n<html>"),
     ],

@@ -45,6 +45,21 @@ def test_a_header_that_names_the_ends_decides(top, shared, file):
     assert links(quietly(pd.read_csv(path))) == links(nx.Graph(pairs))
 
 
+def test_the_titles_a_and_b_may_also_head_a_matrix(file):
+    assert len(quietly(file("a.csv", "name,A,B\nx,1,0\ny,1,1\nz,0,1\n")).edges) == 4
+    with pytest.raises(ValueError, match="format='matrix'"):
+        quietly(file("a.csv", "name,A,B\nx,3,0\ny,2,2\nz,0,1\nw,1,4\n"))
+    assert list(quietly(file("a.csv", "link,A,B\nx,3,0\ny,2,3\n")).edges) == [(0, 3), (2, 3)]
+
+
+def test_a_position_is_no_title_in_a_file(file):
+    assert links(quietly(file("a.csv", pd.DataFrame(TREE).to_csv()), columns=(1, 2))) == GROWN
+
+
+def test_a_blank_first_cell_in_the_last_of_a_few_lines_shifts_no_column(file):
+    assert list(quietly(file("a.tsv", "1\t2\t6\n1\t3\t7\n\t1\t5\n"))) == [1, 2, 3]
+
+
 def test_a_parent_goes_with_the_column_that_holds_its_names(file):
     rows = [("id", "name", "parent"), *((70 + u, f"n{u}", f"n{v}") for u, v in TREE)]
     assert links(quietly(file("a.csv", rows))) == links(nx.Graph(row[1:] for row in rows[1:]))
@@ -99,9 +114,10 @@ def test_a_row_that_could_be_a_comment_is_refused(row, file):
         gw.read_network(path)
 
 
-def test_a_link_that_was_commented_out_is_reported(file):
-    with pytest.warns(UserWarning, match=r"1 comment\(s\) such as \['#9', '1', '#ff0000'\]"):
-        found = gw.read_network(file("a.csv", [(*p, "#ff0000") for p in [*TREE, ("#9", 1)]]))
+@pytest.mark.parametrize("name", ["#9", '#"9"'])
+def test_a_link_that_was_commented_out_is_reported(name, file):
+    with pytest.warns(UserWarning, match=rf"1 comment\(s\) such as \['{name}', '1', '#ff0000'\]"):
+        found = gw.read_network(file("a.csv", [(*p, "#ff0000") for p in [*TREE, (name, 1)]]))
     assert links(found) == GROWN
 
 

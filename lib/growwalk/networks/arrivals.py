@@ -19,7 +19,6 @@ from .table import column
 if TYPE_CHECKING:
     import networkx as nx
 
-_OLD = "link(s) between old nodes"
 _CLOCK = re.compile(r"(?i)\d\d?:\d\d\S*( ?[ap]m)?|[ap]m|[-+]\d\d:?\d\d")
 
 
@@ -196,21 +195,17 @@ def _from_table(listed: Listing, options: Options, date_format: str | None) -> l
     if options.by is not None:
         keys = np.array(column(rows, ends.position(heading, rows, "by", options.by)), object)
         for row in np.flatnonzero(keys == "")[:1]:
-            raise table.error(
-                rows[row], "has a blank in the column by. Fill it, or remove the row."
-            )
+            raise table.error(rows[row], "is blank in the column by. Fill it, or remove the row.")
         groups = [turns[at] for at in pd.Series(turns).groupby(keys[turns]).indices.values()]
         groups.sort(key=min)
     origin = f"columns {title(pair[0])} and {title(pair[1])}, {order}"
     results, late = [], list[int]()
     for group in groups:
-        seen, wrong = _in_turn(
-            found.labels, found.edges[group], times if times is None else times[group]
-        )
+        its_times = None if times is None else times[group]
+        seen, wrong = _in_turn(found.labels, found.edges[group], its_times)
         results.append(replace(seen, origin=origin))
         late += group[wrong].tolist()
-    lost = any(seen.left_out[_OLD] for seen in results)
-    notes += _about_parents(listed, found.edges, late, lost)
+    notes += _about_parents(listed, found.edges, late)
     if notes:
         notices.warn(" ".join(notes))
     return results
@@ -249,7 +244,7 @@ def _gathered(
     keys, loops = younger * len(labels) + older, older == younger
     repeats = pd.Index(keys).duplicated() & ~loops
     left_out = {
-        _OLD: int((~(loops | repeats | timely)).sum()),
+        "link(s) between old nodes": int((~(loops | repeats | timely)).sum()),
         "repeat(s)": int(repeats.sum()),
         "self-link(s)": int(loops.sum()),
     }
@@ -285,12 +280,12 @@ def _unused_times(listed: Listing) -> list[int]:
     return found[:1]
 
 
-def _about_parents(listed: Listing, pairs: np.ndarray, late: list[int], lost: bool) -> list[str]:
+def _about_parents(listed: Listing, pairs: np.ndarray, late: list[int]) -> list[str]:
     """Where each row gives a node's parent, what such a table should not hold."""
     children, parents = pairs.T
     once = pd.Index(children).is_unique
     titled, rooted = ends.names_parent(listed.heading, listed.pair[1]), (parents < 0).any()
-    if not (titled or (once and (rooted or lost))):
+    if not (titled or (once and rooted)):
         return []
     notes = []
     if late:
@@ -301,6 +296,6 @@ def _about_parents(listed: Listing, pairs: np.ndarray, late: list[int], lost: bo
             "and that columns names the newcomer first."
         )
     absent = np.setdiff1d(parents[parents >= 0], children)
-    if once and (titled or rooted) and len(absent) > (not rooted):
+    if once and len(absent) > (not rooted):
         notes.append(f"{len(absent)} parent(s) have no row of their own, and arrive with no link.")
     return notes

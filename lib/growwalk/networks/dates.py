@@ -6,9 +6,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from .links import MISSING, numeric
+from .links import MISSING
 
-_GROUPED = re.compile(r"-?\d{1,3}(([, '’]\d{3})+(\.\d+)?|(\.\d{3}){2,})")  # in thousands
+_NUMBER = r"[-+]?((\d+|[1-9]\d{{0,2}}([{0} '’]\d{{3}})+)([{1}]\d*)?|[{1}]\d+)([eE][-+]?\d+)?"
+# A point for decimals and commas for thousands, or the reverse.
+_POINT, _COMMA = re.compile(_NUMBER.format(",", ".")), re.compile(_NUMBER.format(".", ","))
 _SHORT = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(\D.*|)")
 _ZONE = re.compile(r":\d\d.*(Z|UTC|GMT|[-+]\d\d)")
 # With its year in full, and first or beside a month's name, a date has one reading.
@@ -30,16 +32,18 @@ def read(
         times = pd.to_datetime(texts, format=date_format, utc=True, errors="coerce")
         refuse(times.isna(), f"does not fit date_format={date_format!r}. Mend one of them.")
         return times.asi8
-    words = [not (numeric([x]) or _GROUPED.fullmatch(x)) for x in texts]
-    if not any(words):
-        if not all(_GROUPED.fullmatch(x) for x in texts if "," in x):
-            return pd.to_numeric([x.replace(",", ".") for x in texts])
-        if max(x.count(",") for x in texts) == 1 and not all("," in x for x in texts):
-            cause = "has a comma for thousands or for decimals. Remove it, or write a point."
-            refuse(["," in x for x in texts], cause)
-        return pd.to_numeric([re.sub(r"[, '’]|\.(?=.*\.)|(?<=\.\d{3})\.", "", x) for x in texts])
+    point, comma = (all(map(style.fullmatch, texts)) for style in (_POINT, _COMMA))
+    if point and comma and not all("," in x for x in texts):
+        cause = "has a comma for thousands or for decimals. Remove it, or write a point."
+        refuse(["," in x for x in texts], cause)
+    if point or comma:
+        marks = str.maketrans("", "", ", '’") if point else str.maketrans(",", ".", ". '’")
+        return pd.to_numeric([x.translate(marks) for x in texts])
+    if all(re.match(r"-?\d+ days ", x) for x in texts):  # as pandas writes a duration
+        return pd.to_timedelta(texts).asi8
+    words = [not _POINT.fullmatch(x) for x in texts]
     if not all(_PLAIN.match(x) for x, word in zip(texts, words, strict=True) if not word):
-        refuse(words, "is no number, though others are. Write them alike.")
+        refuse(words, "is no number like the others. Write them alike.")
     dates = _year_first(texts, refuse)
     refuse([not _PLAIN.match(x) for x in dates], f"is no number, and no plain date. {_CURE}")
     if any(zones := [bool(_ZONE.search(x)) for x in dates]):

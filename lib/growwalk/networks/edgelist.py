@@ -12,6 +12,7 @@ from .table import Row, Rows, column
 _ZERO = re.compile(r"(?i)-?0+([.,]0*)?(e\+00)?|false|no")
 _WEIGHT = re.compile(r"(?i)-?[.,\d]+(e[-+]?\d+)?|true|false|yes|no|\{.*'weight'.*")
 _ROUNDED = re.compile(r"(?i)\d(\.\d+)?e\+(1[6-9]|2\d)")  # as a blank makes floats of long integers
+_TOTAL = re.compile(r"(?i)(grand )?(total|sum)s?:?")
 _NAMES = {"Nan", "NAN", "Na", "Nil", "NIL", "Inf", "INF"}  # likelier a person, a metal or a code
 
 
@@ -51,9 +52,11 @@ def _check_widths(listed: Listing, chosen: bool) -> None:
     table, heading, rows, pair, _ = listed
     last, widest, tree = max(pair), max(rows, key=len), ends.names_parent(heading, pair[1])
     width = max(min((len(row) for row in rows if row[last:]), default=0), len(heading), 2)
+    parents = set(column(rows, pair[1])) if tree else ()
     for row in rows:
-        if not row[last:] and (table.spaced or row in table.unparted) and not (tree and last == 1):
-            cure = "Mend or remove it, or pass format='adjlist' if it is a node with no neighbours."
+        bare = not row[last:] and (table.spaced or row in table.unparted)
+        if bare and not (last == 1 and row[0] in parents):
+            cure = "Mend or remove it, or pass format='adjlist' to read_network if it is a node."
             cure = "Mend or remove it." if heading or widest[2:] else cure
             raise table.error(row, f"does not hold two names. {cure}")
         # One more field may be a weight.
@@ -63,9 +66,9 @@ def _check_widths(listed: Listing, chosen: bool) -> None:
         # White space hides a blank end, and the next field then takes its place.
         if table.spaced and last < len(row) < len(widest):
             kinds = [_kind(x) for x in (row[last], widest[last + 1], widest[last])]
-            if (tree and row is rows[0] and rows[1][len(row) :]) or kinds[0] == kinds[1] != kinds[
-                2
-            ]:
+            gap = row in table.gapped and widest not in table.gapped
+            root = tree and row is rows[0] and rows[1][len(row) :]
+            if gap or root or kinds[0] == kinds[1] != kinds[2]:
                 raise table.error(row, "may lack an end. Part the fields by commas or by tabs.")
 
 
@@ -84,7 +87,9 @@ def pairs(listed: Listing) -> Links:
         }
         partners = ["" if x in marks else x for x in partners]
     if not any(nodes) or not any(partners):
-        raise ends.unsure(table, heading, rows, "has no name in a column of ends.")
+        raise ends.unsure(table, heading, rows, "has no link, since a column of ends is blank.")
+    if "" in (end := (nodes[-1], partners[-1])) and _TOTAL.fullmatch("".join(end)):
+        raise table.error(rows[-1], "seems to be a row of totals. Remove it.")
     for name in filter(_ROUNDED.fullmatch, partners if "" in partners else ()):
         cure = "Read and write the names as text, as with dtype=str in pandas."
         raise table.error(name, f"has {name!r}, a number that may have lost digits. {cure}")
@@ -253,11 +258,12 @@ def _check_comments(table: Rows, nodes: set[str], pair: Ends) -> tuple[str, ...]
     shaped, widest, last = [], max(map(len, table.rows)), max(pair)
     for line, row in table.comments.items():
         fits = re.match(r"[#%][^\s#%]", row[0]) and last < len(row) <= widest
-        known, stem = not nodes.isdisjoint(row[1 : last + 1]), row[0][1:]
+        stem, *rest = (x.strip('"') for x in (row[0][1:], *row[1 : last + 1]))
+        known = not nodes.isdisjoint(rest)
         alike = line > table.lines[0] and " " not in stem and (table.mark or row[-1][0] in "#%")
         # "#ann bo" is a link that was commented out if ann is a node. If not, #ann may be one.
         tag = fits and 0 in pair and (known or alike) and stem not in nodes
-        tag = tag and not (numeric([stem, *row[1 : last + 1]]) and numeric(nodes))
+        tag = tag and not (numeric([stem, *rest]) and numeric(nodes))
         if tag or row[0] in nodes or MISSING.fullmatch(row[0]):
             cure = "Put a space after its # if it is a comment, or quotes round the name."
             raise table.error(row, f"could be a comment, a link or a spreadsheet's error. {cure}")

@@ -6,7 +6,7 @@ refused with a list of its columns, and no pair is proposed, since the advice wo
 
 import re
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, product
 from operator import eq
 
 from .links import MISSING, Column, Ends, numeric
@@ -17,13 +17,15 @@ NOUN = "(node|vertex|id|name|label|user|person|actor|author|character|protein|ge
 _NUMBERED = f"({NOUN}+|[vn]|.*interactor)"
 _SOURCE = f"{NOUN}*(source|from|src|origin|sender){NOUN}*|{_NUMBERED}[1aui]"
 _TARGET = f"{NOUN}*(target|to|dst|dest|destination|receiver){NOUN}*|{_NUMBERED}[2bvj]"
-_PARENT = r"\w{0,9}(parent|replyto)\w{0,9}"
+_PARENT = r"(in)?(parent|replyto)(\w{0,9}id|name|node)?"
+_WORK = f"({NOUN}|paper|article|patent|doi|pmid)*"
 # The titles of the ends, surest first. Of a newcomer and an older node, the newcomer leads.
 _WORDS = [("source", "target"), (_SOURCE, _TARGET), ("ego|subject", "alter|object")]
-_WORDS += [("citing.*", "cited.*"), ("child.*", _PARENT), (f"{NOUN}|(?!{_PARENT}).*id", _PARENT)]
+_WORDS += [(f"citing{_WORK}", f"cited{_WORK}"), (f"child{NOUN}*", _PARENT)]
+_WORDS += [(f"(?!{_PARENT}$)({NOUN}|.*id)", _PARENT)]
 _LETTERS = [("[iu]", "[jv]"), ("tail", "head"), ("a", "b")]
 WEIGHT = re.compile(r"(?i).*weights?|count|freq(uency)?|strength")
-WHEN = re.compile(r"(?i)t|time(stamp)?|step|date|year|born|created.*|onset|terminus")
+WHEN = re.compile(r"(?i)t|time(stamp)?|step|date|created.*|onset|terminus")
 NO_END = re.compile(rf"{WHEN.pattern}|id|edge.?(id)?|index|row|weight|count|type")
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*([eE]\S+)?")
 _DATE = re.compile(r"\d+[-/:]\d+[-/:]\d+.*")
@@ -39,13 +41,13 @@ def titled(row: Row, letters: bool = False) -> list[Ends]:
     keys, pairs = [re.sub(r"[\W_]", "", field.lower()[:60]) for field in row], list[Ends]()
     for words in _WORDS + _LETTERS[: letters * (2 if "c" in keys else 3)]:
         a, b = ([c for c, key in enumerate(keys) if re.fullmatch(word, key)] for word in words)
-        pairs += zip(a, b[:1] * len(a) if words[1] == _PARENT else b, strict=False)
+        pairs += product(a, b) if words[1] == _PARENT else zip(a, b, strict=False)
     return pairs
 
 
 def describes_links(heading: Row) -> bool:
-    """Whether it names the ends or a link's data. V1, V2, V3 could as well stand for nodes."""
-    words = [word for word in heading if not word[-1:].isdigit() or not heading[3:]]
+    """Whether it names the ends or a link's data. A, B and V1, V2, V3 could as well be nodes."""
+    words = [x for x in heading if x.lower() != "a" and not (x[-1:].isdigit() and heading[3:])]
     return bool(titled(tuple(words), letters=True)) or any(map(NO_END.fullmatch, heading[1:]))
 
 
@@ -58,6 +60,8 @@ def position(heading: Row, rows: list[Row], name: str, asked: Column) -> int:
     """The column that the option `name` asks for, by its title or its position."""
     if asked in heading:
         return heading.index(asked)
+    if isinstance(asked, str) and asked.lower() in (titles := [*map(str.lower, heading)]):
+        return titles.index(asked.lower())
     if isinstance(asked, int) and (asked < len(heading) or any(row[asked:] for row in rows)):
         return asked
     raise ValueError(f"{name} has {asked!r}, which is no column. {_listed(heading, rows)}")
@@ -94,12 +98,11 @@ def find(table: Rows, heading: Row, rows: list[Row], taken: list[int]) -> Ends:
     if two and free[1:] and not (pairs or counts or _FRACTION.fullmatch(column(rows, free[1])[0])):
         return free[0], free[1]
     values = _Values({c: column(rows, c) for c in sorted({*range(width)}.union(*pairs))})
-    if not (taken or (pairs and describes_links(heading))):
+    lettered = any(titles[a] == "a" and not values.loops(a, b) for a, b in pairs)  # not counts
+    if not (taken or lettered or (pairs and describes_links(heading))):
         _refuse_matrix(table, heading, rows, values)
     dates = {c for c in able if all(map(_DATE.fullmatch, values.names[c]))}
-    dates |= {
-        c for pair in pairs if titles[pair[0]] == "from" and values.times(*pair) for c in pair
-    }
+    dates = dates.union(*(p for p in pairs if titles[p[0]] == "from" and values.times(*p)))
     if len({*able} - dates) > 1:
         able, pairs = [c for c in able if c not in dates], [p for p in pairs if not dates & {*p}]
     found = _by_titles(values, titles, pairs, able)
@@ -163,10 +166,12 @@ def _by_titles(
     """The pair that the header names: none if the values deny it, and None if it names none."""
     names = values.names
     # "A" and "B", or an id and a parent, may also describe a link whose ends stand before them.
-    kin = [p for p in pairs if names_parent(titles, p[1]) and names[p[0]] & names[p[1]]]
-    weak = [p for p in pairs if titles[p[0]] == "a" or re.search(_PARENT, titles[p[1]])]
-    leading = [p for p in weak if max(p) < 2 + (titles[p[0]] == "a") or {*p} == {*able[:2]}]
-    leading += [p for p in weak if p[0] not in able and able[:1] == [p[1]]]
+    trees = [p for p in pairs if re.search("parent|reply", titles[p[1]])]
+    weak = trees + [p for p in pairs if titles[p[0]] == "a"]
+    kin = [p for p in trees if names[p[0]] & names[p[1]]]
+    kin.sort(key=lambda p: len(names[p[1]] - names[p[0]]))  # parents are among the right ids
+    leading = [p for p in weak if {*able[:2]} <= {*p} or max(p) < 2 + (p not in trees)]
+    leading += [p for p in trees if p[0] not in able and able[:1] == [p[1]]]
     pairs = [p for p in pairs if p not in weak] + kin + leading
     if "interactor" in (title := titles[pairs[0][0]] if pairs else "1"):  # some have gaps
         pairs.sort(key=lambda p: any(map(MISSING.fullmatch, names[p[0]] | names[p[1]])))
@@ -180,11 +185,9 @@ def _by_titles(
     (a, b), others = pairs[0], [c for c in able if c not in pairs[0]]
     apart = names[a].isdisjoint(names[b])
     if title == "source":  # it may say where a record came from
-        likelier = (c for c in others if c in words or (a in words and c < b))
-        denied = any(max(b, c) < a for c in others) or any(
-            values.share(c, b) > _SOME for c in likelier
-        )
-        return [] if apart and denied else [(a, b)]
+        likelier = [c for c in others if c in words or (a in words and c < b)]
+        shared_with = any(values.share(c, b) > _SOME for c in likelier)
+        return [] if apart and (shared_with or any(max(b, c) < a for c in others)) else [(a, b)]
     rivals = [p for p in combinations(words, 2) if (apart or a not in words) and values.linked(*p)]
     rivals += pairs if title == "from" and values.span(a, b) else []
     denied = any({*p} <= {*others} and not values.describes((a, b), p) for p in rivals)
@@ -220,14 +223,15 @@ def _rivals(values: _Values, pair: Ends, first: Ends) -> bool:
     sure = share > _SOME and not values.loops(*pair)
     if pair[0] > first[1]:  # the first two may be a span of time
         return values.span(*first) and (sure or values.times(*first))
-    if pair[0] > first[0] and _counts(
-        values.columns[first[0]]
-    ):  # the first may number the rows, or start a chain
+    # The first column may number the rows, or start a chain.
+    if pair[0] > first[0] and _counts(values.columns[first[0]]):
         chain = values.columns[first[0]][1:] == values.columns[first[1]][:-1]
         return sure and values.span(pair[1], pair[0]) if chain else share > _SOME
+    if not sure or share <= usual:
+        return False
     links = list(zip(*map(values.numbers, first), strict=False))  # sorted links rise too
     clock = pair[0] > first[0] and values.clock(first[0]) and links != sorted({*links})
-    return sure and share > usual and (clock or values.loops(*first) > 0)
+    return clock or values.loops(*first) > 0
 
 
 def _no_other_end(values: _Values, able: list[int]) -> bool:

@@ -25,7 +25,7 @@ _SIGNATURES = {
     "graph6": r"\A(>>graph6<<)?[?-~]+\s*\Z",
     "sparse6": r"\A(>>sparse6<<)?:[?-~]+\s*\Z",
     "DIMACS": r"(?m)^p\s+(edges?|col|sp|max|min|asn|tw)\s+\d+\s+\d",
-    "Newick": r"\A\s*(\[&\w\]\s*)?\([^;]*,[^;]*\)[^;(),]*;\s*(\Z|\(\()|\A#NEXUS",
+    "Newick": r"\A\s*(\[&\w\]\s*)?\([^;]*,[^;]*\)[^;(),]*;\s*(\Z|(?<=\n)\()|\A#NEXUS",
     "GDF": r"(?i)\A\s*nodedef>",
     "UCINET DL": r"(?i)\A\s*dl[\s,]+(n[rcm]?|format)\s*=",
     "TGF": r"\A(\d+( +[^\d\s].*)?\n)++#\s*\n\d+\s+\d",

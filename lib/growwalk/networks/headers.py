@@ -22,7 +22,7 @@ NOMINATIONS = re.compile(r"(?i)[^\t]*\t(?!node|v)(\D{2,})1(\t\1\d+)+")
 def split(table: Rows, options: Options) -> tuple[Row, list[Row], list[str]]:
     """The heading, the rows of links, and a note on each row above that could have been one."""
     columns, header = options.columns, options.header
-    asked = {x for x in (*(columns or ()), options.time, options.by) if isinstance(x, str)}
+    asked = {x.lower() for x in (*(columns or ()), options.time, options.by) if isinstance(x, str)}
     if found := _by_words(table, asked, header):
         return *found, []
     titles: list[Row] = []
@@ -68,7 +68,7 @@ def is_header(row: Row, below: list[Row], width: int | None = None) -> bool:
 def _by_words(table: Rows, asked: set[str], header: bool | None) -> tuple[Row, list[Row]] | None:
     """A row whose words name the ends and are no nodes, and the rows below it."""
     for i, row in enumerate(table.rows[:_TOP] if header is not False else []):
-        named = bool(asked) and asked <= {*row, row[0].lstrip("#%")}
+        named = bool(asked) and asked <= {x.lower() for x in (*row, row[0].lstrip("#%"))}
         if pairs := [(0, 0)] if named else ends.titled(row):
             body = [other for other in table.rows[i + 1 :] if other != row]
             words = {row[c] for c in pairs[0]}.union(*(above[:2] for above in table.rows[:i]))

@@ -96,6 +96,8 @@ def _frame(frame: pd.DataFrame, options: Options) -> Links | Listing:
     format, titles = options.format, list(frame.columns)
     if options.columns and set(options.columns) <= set(titles):  # titles may be integers
         options = options._replace(columns=tuple(map(titles.index, options.columns)))
+    time, by = (titles.index(x) if x in titles else x for x in (options.time, options.by))
+    options = options._replace(time=time, by=by)
     free = format in (None, "matrix") and not options.of_columns and frame.size
     if free and isinstance(frame.index, pd.RangeIndex):
         # A matrix that was read with no index_col has its labels in its first column.

@@ -27,6 +27,7 @@ class Rows(NamedTuple):
     mark: str | None = None  # the separator, which is empty for white space
     unit: str = "line"
     unparted: Container[Row] = ()  # the rows with no separator, and so with no blank field
+    gapped: Container[Row] = ()  # those whose white space could hide a blank field
     heading: Row | None = None  # that of a table in memory, where no row is a header
 
     @property
@@ -60,7 +61,8 @@ def read(text: str, lists: bool = False) -> Rows:
     tags = mark and re.search(rf"(?m)[{mark}] *{_TAG}", re.sub(r"(?m)^[#%]\s\D.*", "", text))
     comment = re.compile(r"[ \t]*" + (rf"(?!{_TAG}.*[{mark}])" if tags else "") + "[#%]")
     text, hidden = _hide(text, mark or " \t", comment.pattern, _SURE_REMARK if mark else _REMARK)
-    rows, lines, comments, unparted, number, shown = [], [], {}, set(), 0, iter(hidden)
+    rows, lines, comments, number, shown = [], [], {}, 0, iter(hidden)
+    unparted, gapped = set[Row](), set[Row]()
     tall = "\n" in "".join(hidden)
     for line in text.split("\n"):
         fields, number = list(map(str.strip, line.split(mark or None))), number + 1
@@ -68,6 +70,8 @@ def read(text: str, lists: bool = False) -> Rows:
             fields = [next(shown) if field == "\0" else field for field in fields]
         if len(fields) == 1:
             unparted.add((fields[0],))
+        elif not mark and "  " in f" {line.rstrip()}".replace("\t", " "):
+            gapped.add(tuple(fields))
         while fields and not fields[-1]:
             fields.pop()
         if fields and (comment.match(line) or (len(fields) == 1 and fields[0][:2] == "# ")):
@@ -76,7 +80,7 @@ def read(text: str, lists: bool = False) -> Rows:
             rows.append(tuple(fields))
             lines.append(number)
         number += "".join(fields).count("\n") if tall else 0
-    return Rows(rows, lines, comments, set(hidden), mark, unparted=unparted)
+    return Rows(rows, lines, comments, set(hidden), mark, unparted=unparted, gapped=gapped)
 
 
 def cells(values: Iterable[Iterable[object]], unit: str = "row") -> Rows:
@@ -135,7 +139,9 @@ def _separator(text: str, lists: bool) -> str:
     common = [mark for mark in "\t;,|" if 2 * sum(mark in line for line in some) > len(some)]
     if "\t" in common and (lines := _bare(text)):
         # Tabs are white space if they come unevenly, and yet every line has as many words.
-        even = len({line.count("\t") for line in lines}) == 1 and all(some[0].split("\t")[:2])
+        tabs = {line.count("\t") for line in lines}
+        alike = (x for x in text[:5000].split("\n") if x.count("\t") in tabs)
+        even = len(tabs) == 1 and any(all(x.split("\t")[:2]) for x in (some[0], *alike))
         words = not even and len({len(line.split()) for line in lines}) == 1
         return "" if words and not all(re.search(r"\S +\S", line) for line in some) else "\t"
     # A name may hold a comma, but hardly a semicolon.
