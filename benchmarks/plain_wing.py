@@ -52,10 +52,10 @@ def _partial_weights() -> np.ndarray:
 
 
 def kernel(index: int, sigma: np.ndarray, tau: np.ndarray, dtau: np.ndarray) -> sparse.csr_array:
-    """K₀ or K₁ times dτ: the chance of m + index entries by σ, and of m returns by τ."""
+    """K₀ or K₁ times dτ: the chance of ν + index entries by σ, and of ν returns by τ."""
     top = min(sigma.max(), tau.max())
-    m = np.arange(math.ceil(top + 10 * math.sqrt(top) + 40))
-    return _poisson(sigma, m + index) @ (_poisson(tau, m).T * dtau)
+    nu = np.arange(math.ceil(top + 10 * math.sqrt(top) + 40))
+    return _poisson(sigma, nu + index) @ (_poisson(tau, nu).T * dtau)
 
 
 def _poisson(means: np.ndarray, counts: np.ndarray) -> sparse.csr_array:
@@ -133,13 +133,16 @@ def laws(p_m: float, n: int, t: float, count: int) -> np.ndarray:
         walker, nodes = np.zeros(total.shape, complex)
         gained = np.zeros_like(h)
         gained[0] = 1
-        for m in range(count):
-            # `gained` is h^m, without the m powers of z that it starts with.
-            left = count - m
-            for k, rest, ways in (k0 + m, start, special.comb(k0 + m - 1, m)), (1 + m, later, 1):
+        for nu in range(count):
+            # `gained` is h^ν, without the ν powers of z that it starts with.
+            left = count - nu
+            for k, rest, ways in (
+                (k0 + nu, start, special.comb(k0 + nu - 1, nu)),
+                (1 + nu, later, 1),
+            ):
                 pairs = np.fliplr(gained @ rest[:left].T)
                 sums = np.array([pairs.trace(left - 1 - j) for j in range(left)])
-                walker[m:, k] += k * ways * sums
+                walker[nu:, k] += k * ways * sums
             if left > 1:
                 gained = _times(gained[:-1], h[1:left])
 

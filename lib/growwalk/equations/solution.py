@@ -76,9 +76,10 @@ def solve(
         be off by 0.1 or more, of which the default warns. Name ``"pair"`` to have it in silence.
 
         ``"place"`` also knows where a node is. It is the one for a real network, and is exact
-        at ``p_g = 0``. It takes seconds, and serves starts of up to about 100 nodes where newcomers
-        link to the walker, or 1000 where they do not. It merges the unknowns that hardly occur up
-        to the last time, so its values can move by 1e-3 with that time and with `n_max`.
+        at ``p_g = 0``. It takes seconds, and at its limits a few minutes. To ``p_g * t = 10`` it
+        serves starts of over 1000 nodes in RNG, and of about 80 in WING. At 100 a walker with
+        ``p_m > p_g`` can be off by 0.07, of which it warns. It merges the unknowns that hardly
+        occur up to the last time, so its values can move by 1e-3 with that time and with `n_max`.
 
         A crowd takes ``"pair"``, which follows every link by the degree and the occupation of
         both ends, and ``"stationary"``. One of fixed size also takes ``"paper"``.

@@ -21,7 +21,7 @@ GAINED, BIRTH = 0, 1
 
 @dataclass(frozen=True, eq=False)
 class Scheme:
-    """How types, ends and pairs are coded as integers. No other file reads or writes a code.
+    """How types, ends and pairs are coded as integers. No other file knows their digits.
 
     A type has three digits: a tag, a birth degree and the degree. An end is 2 * type + kind, and a
     pair is near end * span + far end. The kind is BIRTH for the links that a node was born with,

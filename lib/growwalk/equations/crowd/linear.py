@@ -59,10 +59,7 @@ def deaths(unknowns: Unknowns) -> sparse.csr_array:
     elsewhere = sparse.kron(sparse.eye_array(height), fewer @ m - m, "csr")
     # But the death of a walker on one of a row's own nodes empties that node.
     empties = np.array([[0.0, 1], [0, -1]])  # over (η after, η before)
-    blocks = zip(
-        [np.zeros((1, 1)), empties, sparse.kronsum(empties, empties)], unknowns.keys, strict=True
-    )
-    own = sparse.block_diag(
-        [sparse.kron(x, sparse.eye_array(len(keys)), "csr") for x, keys in blocks]
-    )
+    changes = np.zeros((1, 1)), empties, sparse.kronsum(empties, empties)  # for each block
+    rows = (sparse.eye_array(len(keys)) for keys in unknowns.keys)
+    own = sparse.block_diag([sparse.kron(*x, "csr") for x in zip(changes, rows, strict=True)])
     return elsewhere + sparse.kron(own, fewer, "csr")

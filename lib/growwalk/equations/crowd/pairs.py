@@ -4,7 +4,7 @@ Both begin with a *step*, from a walker along one link to an empty node. The two
 are known. All that is guessed is where the other links of those two nodes lead.
 
     e        over (near, far, link, m)   the directed links, where e[1, 0] is the book's e¹⁰
-    steps    over (link, m)              the book's s
+    steps    over (link, m)              the book's q
     touched  as e                        the book's T
 
 The unknowns hold each link once. `_both_ways` makes e of them, and `_folded` takes a change back.
@@ -85,7 +85,7 @@ class PairCrowd(Closure):
         if unknowns.request.model.p_b:
             # Births bring no walker to rest, so they take `away` only where it is exact.
             self.birth_draw = self._draw(others * np.where(n == 3, away, 1))
-            # The guess of one β for all networks fails if walkers vie for one or two empty nodes.
+            # The guess of one Λ for all networks fails if walkers vie for one or two empty nodes.
             once = empty[: len(level) // 2]
             self.even_births = (once > 2) | (m == 1)
             # A birth touches every link of the empty node that the child takes.
@@ -105,9 +105,9 @@ class PairCrowd(Closure):
     def _rates(self, draw: _Draw, weighted: np.ndarray, steps: np.ndarray) -> list[np.ndarray]:
         """Over (near, node, m): the rate at which eq. `crowd-draw` touches a link of unit weight.
 
-        That is (k − 1) S over a total weight. `slope` also needs its derivative by the numerator.
+        That is (k − 1) q^η over a total weight. `slope` also needs its derivative by the numerator.
         """
-        stepped = np.array([self.at_far @ steps, self.at_near @ steps])  # the book's S
+        stepped = np.array([self.at_far @ steps, self.at_near @ steps])  # the book's q^η
         needed = np.maximum((self.unknowns.k - 1) * stepped, 0)
         total = np.maximum([self.at_near @ (part[0] + part[1]) for part in weighted], TINY)
         below_cap = needed < draw.cap * total
@@ -176,14 +176,14 @@ class PairCrowd(Closure):
         unknowns, (size, nodes, links) = self.unknowns, self.unknowns.blocks(y)
         touched, steps = self._step(y, self.step_rate, self.birth_draw)
         touched[1, 0] += steps
-        before = _folded(touched)  # the book's [U]
+        before = _folded(touched)  # the book's [T₋]
         touched[1] += touched[0]
         touched[0] = 0
         touched[1, 0] -= steps
         touched[1, 1] += steps
-        after = _folded(touched)  # and its [V]
+        after = _folded(touched)  # and its [T₊]
 
-        # The book's β, written as m times a share, so that the solver's errors keep it under m.
+        # The book's Λ, written as m times a share, so that the solver's errors keep it under m.
         totals = self._totals(links)
         births = np.maximum(totals[1, 0], 0)
         rate = unknowns.m * births / np.maximum(unknowns.total[NODE] @ nodes[1], births + TINY)
@@ -221,16 +221,16 @@ class PairCrowd(Closure):
         return untouched, isolated * factors[ALIKE][:, of_node]
 
     def _totals(self, links: np.ndarray) -> np.ndarray:
-        """Over (near, far, size, m): the book's C, the nodes that these links amount to."""
+        """Over (near, far, size, m): the book's n^ηζ, the nodes that these links amount to."""
         width = links.shape[-1]
         return (self.as_totals @ links.reshape(-1, width)).reshape(2, 2, -1, width)
 
 
 def _thinning(excess: np.ndarray, totals: np.ndarray) -> np.ndarray:
-    """Over (near, far, size, m): 1 − θ[near] − θ[far], where θ solves eq. `crowd-thinning`."""
+    """Over (near, far, size, m): 1 − ε[near] − ε[far], where ε solves eq. `crowd-thinning`."""
     scale = totals.sum(axis=(0, 1)) + np.abs(excess).sum(axis=0) + TINY
     excess, totals = excess / scale, totals / scale
     cross = np.array([totals[0, 1], totals[1, 0]])
     diagonal = 2 * totals[ALIKE] + cross + RIDGE
-    theta = (excess * diagonal[::-1] - excess[::-1] * cross) / (diagonal.prod(0) - cross.prod(0))
-    return 1 - theta[:, None] - theta
+    thin = (excess * diagonal[::-1] - excess[::-1] * cross) / (diagonal.prod(0) - cross.prod(0))
+    return 1 - thin[:, None] - thin

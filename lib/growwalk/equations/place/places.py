@@ -37,7 +37,7 @@ FEW_KINDS = 100  # with no more than these, its factors stay small as the networ
 STEP = 0.2  # arrivals in an explicit step; more would blur the law of the size
 DOUBT = 0.02  # of the walkers stopped by thinning; the error is several times less
 
-# The trail is measured in crossings of the start, each of 1 / (1 − λ₂) moves.
+# The trail is measured in crossings of the start, each of 1 / Δ moves; Δ is the spectral gap.
 SLOW = 1.99  # moves in a crossing, below which it does not help; 2, less a margin for rounding
 NEEDED, NO_TRAIL = 4, 10  # crossings for each arrival, below which it is missed, and helps at all
 TRAIL_SIZE = 3e6  # numbers in Y, beyond which it is not followed
@@ -116,9 +116,8 @@ def _effort(request: Request, scheme: Scheme, sideways: int, size: float) -> tup
     arrivals, moves = request.times[-1] * np.array([request.rates.max(), request.model.p_m])
     explicit = max(200 + 4 * (arrivals + moves), 6 * arrivals / STEP)  # RK45 takes 6 in a step
     implicit = 4000 + 1.6 * max(sideways / 2 - scheme.class_count, 0) ** 3 / size
-    small = (
-        sideways + thinning.KINDS_BELOW * scheme.class_count <= FEW_KINDS or not request.arrivals
-    )
+    kinds = sideways + thinning.KINDS_BELOW * scheme.class_count
+    small = kinds <= FEW_KINDS or not request.arrivals
     stiff = bool(arrivals + moves > STIFF and small and implicit < explicit)
     return stiff, implicit if stiff else explicit
 
