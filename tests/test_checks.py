@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import growwalk as gw
-from growwalk import checks
+from growwalk import notices
 from growwalk.exact_solution import enumeration
 
 WING = gw.Model("wing", 1, 1)
@@ -22,7 +22,7 @@ def no_work(monkeypatch):
         pytest.fail("bad input got past the checks")
 
     # Every long computation opens a progress bar first, but for enumeration.
-    monkeypatch.setattr(checks, "progress_bar", reached)
+    monkeypatch.setattr(notices, "progress_bar", reached)
     monkeypatch.setattr(enumeration, "expm_multiply", reached)
 
 
