@@ -8,10 +8,10 @@ lies in a finite box, and 0 and ∞ are faces of it like any other.
 from collections.abc import Callable, Mapping
 
 import numpy as np
-from scipy import optimize
+import scipy  # which loads `optimize` only when it is used
 
 ENDLESS = 1e9  # stands for an infinite scale
-CHANCE = 5.0  # what chance can gain over a first share of 0, once in 100 times or so
+CHANCE = 5.0  # a lead that chance gives once in 100 times, or less: benchmarks/intervals.py
 _DROP = 1.920729  # how far down a 95% interval reaches: half of that quantile of χ²
 _NUDGE = 1e-6
 
@@ -74,7 +74,7 @@ class Search:
             scores, step = self._scores(point, terms, axes), np.zeros(3)
             ones = np.append(np.ones(len(terms)), np.zeros(len(axes)))
             room = (self.low - point)[axes], (self.high - point)[axes]
-            step[axes] = optimize.lsq_linear(scores, ones, room, "bvls").x
+            step[axes] = scipy.optimize.lsq_linear(scores, ones, room, "bvls").x
             slope, enough = ones @ scores @ step[axes], 1e-5 + slack * (self.best - height)
             origin, length = point, 1.0
             while length * slope > enough / 10:
@@ -131,4 +131,6 @@ class Search:
             return inside
         while excess(x := np.clip(inside + stride, self.low[j], self.high[j])) < 0 and x != face:
             inside, stride = x, 2 * stride
-        return x if excess(x) <= 0 else optimize.brentq(excess, inside, x, xtol=1e-4 * abs(stride))
+        if excess(x) <= 0:
+            return x
+        return scipy.optimize.brentq(excess, inside, x, xtol=1e-4 * abs(stride))
