@@ -21,6 +21,7 @@ from .. import limits
 
 _PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open, b"\xfd7zXZ": lzma.open}
 _BROKEN = OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError
+_CONTROLS = [*map(chr, range(9)), *map(chr, range(0x0E, 0x1A))]  # no text holds these
 _STRAY = "Delete the cells that lie far from the table, or use a part of the network."
 
 
@@ -152,10 +153,10 @@ def decode(data: bytes) -> str:
         # Western text all but never holds a UTF-8 letter, or four accented letters in a row.
         if encoding == "cp1252" and re.search(rb"[\xc2-\xc5][\x80-\xbf]|[\x80-\xff]{4}", data):
             break
-        if not (control := re.search(r"[\x00-\x08\x0e-\x19]", text)):
+        if not (controls := [text.index(x) for x in _CONTROLS if x in text]):
             text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n")
             return re.sub("\r" if "\n" in text else "[\r\x85\u2028]", "\n", text)
-        line = text.count("\n", 0, control.start()) + 1
+        line = text.count("\n", 0, min(controls)) + 1
         break
     raise ValueError(
         f"line {line} is not text in one encoding (UTF-8, UTF-16 or Windows-1252). "

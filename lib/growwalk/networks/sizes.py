@@ -7,7 +7,8 @@ import numpy as np
 from .. import limits
 
 _CURE = "Use a part of the network."
-_WEIGHTS = np.random.default_rng(0).integers(2**62, size=64)  # of a name's bytes, in its hash
+_ODD = 0x5851F42D4C957F2D  # mixes two numbers into one
+_MASKS = np.array([256**n - 1 for n in range(8)] + [-1])  # keep the first n of eight bytes
 _SPARE = 1000  # titles and comments are counted as if they were links
 
 
@@ -44,9 +45,10 @@ def check_text(text: str, mark: str, ends: tuple[int, int | slice]) -> None:
         cuts = (data == ord("\n")) | ((data == ord(mark or " ")) & ~quoted)
         stops = np.flatnonzero(cuts)
         starts = np.append(0, stops[:-1] + 1)
-        # Over fields: a hash of the bytes, which is 0 if there are none, the line and the column.
-        place = np.arange(len(data)) - np.repeat(starts, stops + 1 - starts)
-        names = np.add.reduceat(_WEIGHTS[place & 63] * (data * ~cuts), starts)
+        # Over fields: a hash of the first and last eight bytes, the line and the column.
+        eight = np.ndarray(len(data), "<i8", block + bytes(8), strides=(1,))
+        mask = _MASKS[np.minimum(stops - starts, 8)]
+        names = (eight[np.maximum(starts, stops - 8)] & mask) * 0x2545F491 + (eight[starts] & mask)
         line = np.cumsum(data[starts - 1] == ord("\n"))
         names, line = (names, line) if mark else (names[names != 0], line[names != 0])
         leading = np.searchsorted(line, np.arange(line.max(initial=0) + 1))[line]
@@ -58,7 +60,7 @@ def check_text(text: str, mark: str, ends: tuple[int, int | slice]) -> None:
 
 def _keys(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """One number for each link, whichever way it is listed. A clash only lowers the count."""
-    return (np.minimum(a, b) * (_WEIGHTS[0] | 1) + np.maximum(a, b))[a != b]
+    return (np.minimum(a, b) * _ODD + np.maximum(a, b))[a != b]
 
 
 def _distinct(keys: np.ndarray) -> int:
