@@ -16,6 +16,10 @@ from .draws import Observed
 STATISTICS = ["leaves", "largest degree", "depth", "clustering"]
 
 
+def _short(value: float) -> str:
+    return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
+
+
 class Check(pd.DataFrame):
     """What `Fit.check` returns: a DataFrame that prints with its conclusion."""
 
@@ -27,10 +31,10 @@ class Check(pd.DataFrame):
         return f"The model fails. When regrown: {', '.join(faults)}."
 
     def __repr__(self) -> str:
-        return f"{self.round(3)!r}\n{self._conclusion()}"
+        return f"{self.to_string(float_format=_short)}\n{self._conclusion()}"
 
     def _repr_html_(self) -> str:
-        return f"{self.round(3)._repr_html_()}<p>{self._conclusion()}</p>"
+        return f"{self.to_html(float_format=_short)}<p>{self._conclusion()}</p>"
 
 
 def compare(observed: np.ndarray, regrown: np.ndarray) -> Check:
