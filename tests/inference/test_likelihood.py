@@ -153,6 +153,7 @@ def test_the_simulator_draws_histories_as_often_as_the_likelihood_says():
     assert_drawn_by_the_likelihood(drawn, start, [2, 2], point)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("point", [(0.7, 0.7, 0.6), (2, 1, 1)])
 def test_a_check_regrows_histories_as_often_as_the_likelihood_says(point):
     one, rng = draws.Observed(arrivals(APART, [[0, 1], [], [0]])), np.random.default_rng(1)
