@@ -16,7 +16,7 @@ from growwalk import figures
 RELEASED = {
     "against_exact": "exact solutions limit",
     "by_degree": "simulated solved",
-    "closure_errors": "errors",
+    "closure_errors": "errors sampling=",
     "crowd_at_rest": "exact closed errors",
     "crowd_fates": "panels law",
     "crowd_networks": "panels",
@@ -132,6 +132,15 @@ def test_every_panel_of_a_released_drawing_follows_its_data(name):
     assert one.png(20).startswith(b"\x89PNG")
     for ours, theirs in zip(one.axes, other.axes, strict=True):
         assert not np.array_equal(marks(ours), marks(theirs), equal_nan=True)
+
+
+def test_the_first_release_gives_the_errors_of_every_rule_in_one_array():
+    axes = {"rule": ["wing", "rng", "rdng"], "closure": ["paper"], "p_m": [0, 1]}
+    errors = xr.DataArray(np.arange(1, 7).reshape(3, 1, 2) / 10, axes)
+    drawing = figures.closure_errors(errors, errors.isel(closure=0, drop=True) / 10)
+    for ax, error in zip(drawing.axes, errors.values, strict=True):
+        assert ax.lines[0].get_ydata() == pytest.approx(error[0])
+        assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == error.max() / 10
 
 
 @pytest.mark.parametrize("name", SKETCHES)

@@ -95,12 +95,19 @@ def degree_and_leaves(*results: xr.Dataset) -> style.Figure:
     return drawing
 
 
-def closure_errors(errors: Mapping[str, xr.DataArray]) -> style.Figure:
+def closure_errors(
+    errors: Mapping[str, xr.DataArray] | xr.DataArray, sampling: xr.DataArray | None = None
+) -> style.Figure:
     """A panel for each array over closure and either t or p_m. A row shares its scale.
 
-    The "closure" named ``noise`` is drawn as a band. NaN marks what was not computed.
+    The "closure" named ``noise`` is drawn as a band. NaN marks what was not computed. The first
+    release's notebooks give one array with an axis of rules, and the noise apart as `sampling`.
     """
-    drawing, axes = style.panels(len(errors), 2, 2.9, sharey="row")
+    if isinstance(errors, xr.DataArray):
+        both = errors.reindex(closure=[*errors.closure.values, "noise"]).fillna(sampling)
+        errors = {rule.upper(): both.sel(rule=rule) for rule in both.rule.values}
+    columns = 3 if len(errors) == 3 else 2
+    drawing, axes = style.panels(len(errors), columns, 2.9, sharey="row")
     present = next(iter(errors.values())).closure.values
     looks = {name: look for name, look in style.CLOSURES.items() if name in present}
     for ax, (name, error) in zip(axes, errors.items(), strict=True):
@@ -112,15 +119,15 @@ def closure_errors(errors: Mapping[str, xr.DataArray]) -> style.Figure:
             )
         ax.fill_between(x, error.sel(closure="noise"), linewidth=0, **style.BAND)
         if x.name == "p_m":
-            ax.set_xscale("log")
+            ax.set_xscale("symlog", linthresh=float(x[x > 0].min()))  # which has a place for 0
             ax.set_xticks(x.values, [f"{p_m:g}" for p_m in x.values])
             ax.minorticks_off()
         ax.grid(axis="y", color=style.NOISE, linewidth=0.5)
         ax.set_xlabel("time $t$" if x.name == "t" else "motility $p_m$")
         style.title(ax, name)
-    for left, right in zip(axes[::2], axes[1::2], strict=True):
-        style.root_scale(left, 1.1 * max(left.dataLim.y1, right.dataLim.y1))
-        left.set_ylabel("error" if x.name == "t" else "largest error")
+    for row in np.reshape(np.array(axes), (-1, columns)):
+        style.root_scale(row[0], 1.1 * max(ax.dataLim.y1 for ax in row))
+        row[0].set_ylabel("error" if x.name == "t" else "largest error")
     lines = [Line2D([], [], label=name, ms=3.5, **look) for name, look in looks.items()]
     style.legend(drawing, [*lines, Patch(color=style.NOISE, label="noise")])
     return drawing
