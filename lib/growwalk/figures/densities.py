@@ -56,11 +56,9 @@ def family(
     """A curve over t for each value of the other dimension, with its name beside it."""
     simulated, solved = pair
     t, which = solved.t.values, next(str(dim) for dim in solved.dims if dim != "t")
-    dot = "o" if t.min() == t.max() else None
+    dot: dict[str, Any] = {"marker": "o", "clip_on": False} if t.min() == t.max() else {}
     for values, look in (simulated, style.SIMULATED), (solved, line):
-        ax.plot(
-            values.t, values.transpose("t", ...).values, clip_on=not dot, **look | {"marker": dot}
-        )
+        ax.plot(values.t, values.transpose("t", ...).values, **look | dot)
     if floor:
         ax.set_yscale("log", nonpositive="mask")
         ax.set_ylim(floor, 3 * float(solved.max()))
