@@ -22,6 +22,7 @@ parts:
       - file: chapters/place
       - file: chapters/crowds
       - file: chapters/growth
+      - file: chapters/inference
       - file: chapters/your-network
       - file: chapters/conclusion
   - caption: Appendices
