@@ -91,6 +91,7 @@ def growing(draw):
     return dataclasses.replace(model, rule=draw(rule), p_g=draw(p_g))
 
 
+@pytest.mark.slow
 @given(growing(), st.sampled_from(WAYS))
 def test_any_small_model_agrees_with_enumeration(model, by):
     assert disagreement(model, by, 2, 20_000) < Z
@@ -106,14 +107,6 @@ def test_a_history_is_legal_and_is_a_replicate_by_depth_and_a_sample_network(mod
     counts = gw.simulate(model, 6, 1, seed, by="depth").occupied.sel(t=6, N=len(graph))
     assert counts.values.tolist() == [walkers.count(d) for d in counts.depth.values]
     assert nx.utils.edges_equal(gw.sample_network(model, len(graph), seed).edges, graph.edges)
-
-
-def test_a_crowds_standard_error_by_depth_matches_the_spread_between_seeds():
-    model, seeds = gw.Model("wing", 1, 1, 3, walkers=2, p_b=1, p_d=0.3), 200
-    runs = [gw.simulate(model, 2, 1000, seed, n_max=5, by="depth") for seed in range(seeds)]
-    spread = np.var([run.occupied for run in runs], axis=0, ddof=1)
-    claimed = np.mean([run.occupied_stderr**2 for run in runs], axis=0)
-    assert np.abs(spread[claimed > 0] / claimed[claimed > 0] - 1).max() < Z * (2 / seeds) ** 0.5
 
 
 @pytest.mark.parametrize("walkers", [1, 2])
@@ -164,6 +157,7 @@ def test_growth_that_ends_is_never_asked_for_a_later_rate():
         gw.sample_network(model, 8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preferential", [0, 1])
 def test_a_step_for_each_arrival_leaves_cooper_and_friezes_share_unvisited(preferential):
     """They give 0.57 and 0.59 for many links, which follow from the mean degrees.

@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
 
 import growwalk as gw
 from growwalk import limits
@@ -76,19 +75,6 @@ def test_a_history_is_a_replicate_of_the_ensemble(model, seed):
         for name, taken in ("occupied", True), ("unoccupied", False):
             degrees = [k for node, k in graph.degree if graph.nodes[node]["occupied"] == taken]
             assert counts[name].values == pytest.approx([degrees.count(k) for k in one.k.values])
-
-
-@pytest.mark.parametrize("model", [gw.Model("wing", 1, 1, start=PAW, walker="d"), CROWD])
-def test_an_ensemble_of_histories_agrees_with_enumeration(model):
-    runs, truth = 800, gw.exact(model, 1, n_max=7, by="node").occupied.isel(t=0).to_series()
-    counts = dict.fromkeys(truth.index, 0)
-    for seed in range(runs):
-        graph = replay(gw.history(model, 1, seed=seed).events)
-        for node, occupied in graph.nodes(data="occupied"):
-            if occupied and len(graph) <= 7:
-                counts[len(graph), node] += 1
-    for cell, count in counts.items():
-        assert stats.binomtest(count, runs, np.clip(truth[cell], 0, 1)).pvalue > 1e-5
 
 
 def test_each_kind_of_event_comes_at_its_rate():

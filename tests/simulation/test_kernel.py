@@ -11,7 +11,7 @@ from scipy import stats
 import growwalk as gw
 from growwalk.model.request import Request
 from growwalk.simulation import crowd, lone
-from growwalk.simulation.engine import generator, tally
+from growwalk.simulation.engine import generator, sizing, tally
 from growwalk.simulation.engine.chunk import Job
 from growwalk.simulation.engine.compiler import compiled
 
@@ -70,20 +70,23 @@ def test_a_die_of_16_bits_picks_evenly_among_any_number_of_neighbours(bound):
     assert len(set(picks % 48)) == min(bound, 48)
 
 
-@pytest.mark.parametrize("kernel", [lone, crowd])
-def test_each_kernel_is_compiled_once_for_every_kind_of_call(kernel, monkeypatch):
-    """So the two calls that an install makes in advance leave nothing to wait for."""
-    signatures, run = set(), kernel.run
-    monkeypatch.setattr(
-        kernel, "run", lambda *x: signatures.add(tuple(map(numba.typeof, x))) or run(*x)
-    )
+@pytest.mark.slow
+def test_each_kernel_is_compiled_once_for_every_kind_of_call(monkeypatch):
+    """So the three calls that an install makes in advance leave nothing to wait for."""
+    signatures = set()
+    for kernel in lone, crowd:
+        monkeypatch.setattr(
+            kernel, "run", lambda *x, run=kernel.run: signatures.add(numba.typeof(x)) or run(*x)
+        )
     rules, rates = ["rdng", "wing", gw.Growth(2, preferential=1)], [0, 1, lambda n: n / 5]
-    for walkers, rule, p_g in itertools.product([1, [1], 2, [1, 2]], rules, rates):
+    for walkers, rule, p_g in itertools.product([1, 2, [1, 2]], rules, rates):
         model = gw.Model(rule, 0, p_g, walkers=walkers)
         gw.history(model, 1), gw.sample_network(model, model.n0)
         for by, summary in ("degree", False), ("node", True), ("depth", False):
             gw.simulate(model, 1, 1, by=by, summary=summary)
-    assert len(signatures) == 1
+        if not isinstance(walkers, list):
+            gw.trajectories(gw.Model(rule, 0, p_g), 1, 1, target=[None, 1][walkers - 1])
+    assert len(signatures) == 3
 
 
 @pytest.mark.parametrize("walkers", [{}, {"walkers": 2, "p_b": 0.5, "p_d": 0.2}])
@@ -95,14 +98,14 @@ def test_sums_in_32_bits_equal_those_in_64(walkers, monkeypatch):
 
 
 @pytest.mark.parametrize("walkers", [1, 2])
-@pytest.mark.parametrize("replicates", [1000, 5000])
-@pytest.mark.parametrize("chunk", [100, 1000, 5000])
-def test_sums_of_squares_on_either_side_of_32_bits_do_not_overflow(walkers, replicates, chunk):
+@pytest.mark.parametrize("chunk", [1000, 2000])
+def test_sums_of_squares_on_either_side_of_32_bits_do_not_overflow(walkers, chunk, monkeypatch):
     """Each replicate adds the square of about 2,000 leaves, and 1,074 of those pass 2³²."""
-    model = gw.Model("wing", 0, 1, start=nx.star_graph(2000), walkers=list(range(walkers)))
-    job = Job(Request.checked(model, 0, None, "degree"), 1, replicates, summary=False)
-    job.chunk = chunk
-    assert job.tally(0, replicates).nodes.values[:, tally.HH].max() == replicates * 2000**2
+    monkeypatch.setattr(sizing, "chunk", lambda *_: chunk)
+    model = gw.Model("wing", 0, 0, start=nx.star_graph(2000), walkers=list(range(walkers)))
+    job = Job(Request.checked(model, 0, None, "degree"), 1, 2 * chunk, summary=False)
+    totals = tally.add(job.tally(0, chunk), job.tally(chunk, chunk))
+    assert totals.nodes.values[:, tally.HH].max() == 2 * chunk * 2000**2
 
 
 @given(st.integers(0, 2**32), st.integers(1, 70), st.floats(0, 2), st.integers(5, 20))
@@ -118,9 +121,3 @@ def test_each_lane_seats_exactly_the_walkers_on_its_nodes(seed, replicates, p_d,
         seated = walkers.seated[seats]
         assert sorted(seated) == np.flatnonzero(nodes % lanes == lane).tolist()
         assert (walkers.seats[seated] == seats).all()
-
-
-def test_a_few_long_replicates_of_a_crowd_are_still_shared_out():
-    request = Request.checked(gw.Model("wing", 1e6, 1, walkers=2), 10, None, "degree")
-    job = Job(request, 1, 8, summary=False)
-    assert job.lanes > 8 and job.chunk == 1

@@ -1,9 +1,9 @@
-import multiprocessing
 import os
+import pickle
 import subprocess
 import sys
 import tracemalloc
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
 
 import joblib
@@ -11,13 +11,12 @@ import numpy as np
 import pytest
 
 import growwalk as gw
-from growwalk.simulation.engine import chunk
-from growwalk.simulation.engine.chunk import Job
+from growwalk.simulation.engine import sizing
 
 
 def run(executor, by="degree"):
-    model = gw.Model(gw.Growth(lambda n: np.ones(n) / n, 0.5), p_m=100, p_g=1)
-    return gw.simulate(model, np.linspace(0, 10, 5), 100_000, 1, executor=executor, by=by)
+    model = gw.Model(gw.Growth(lambda n: np.ones(n) / n, 0.5), p_m=10, p_g=1)
+    return gw.simulate(model, np.linspace(0, 10, 5), 50_000, 1, executor=executor, by=by)
 
 
 @pytest.fixture(scope="module")
@@ -33,33 +32,32 @@ def test_any_number_of_threads_gives_the_same_bits(workers, expected):
 
 
 @pytest.mark.parametrize("by", ["degree", "node"])
+@pytest.mark.slow
 def test_a_crowd_gives_the_same_bits_on_threads_and_on_a_cluster(by, client):
     model = gw.Model("wing", 1, 1, walkers=2, p_b=0.5, p_d=0.2)
-    crowd = partial(gw.simulate, model, [1, 5], 100_000, 1, by=by)
+    crowd = partial(gw.simulate, model, [1, 5], 20_000, 1, by=by)
     with ThreadPoolExecutor(5) as pool:
         assert crowd(executor=pool).identical(crowd())
     assert crowd(executor=client.get_executor()).identical(crowd())
 
 
 @pytest.mark.parametrize("walkers", [1, 2])
+@pytest.mark.slow
 def test_new_kinds_of_growth_give_the_same_bits_on_a_cluster(walkers, client):
     for p_g, by in (1, "depth"), (lambda n: 0.2 * n, "degree"):
         model = gw.Model(gw.Growth(2, 0.5, preferential=0.5), 10, p_g, walkers=walkers)
-        call = partial(gw.simulate, model, [1, 5], 50_000, 1, by=by)
+        call = partial(gw.simulate, model, [1, 5], 20_000, 1, by=by)
         assert call(executor=client.get_executor()).identical(call())
 
 
-@pytest.mark.parametrize("walkers", [1, 2])
-def test_the_bits_do_not_depend_on_how_many_chunks_go_in_a_task(walkers, monkeypatch):
-    model, shares = gw.Model("wing", 10, 1, walkers=walkers), []
-    call, share = partial(gw.simulate, model, [1, 5], 300_001, 1), Job.share
-    monkeypatch.setattr(Job, "share", lambda *x: shares.append(share(*x)) or shares[-1])
-    runs = [monkeypatch.setattr(joblib, "cpu_count", lambda n=n: n) or call() for n in (1, 32)]
-    assert runs[0].identical(runs[1]) and shares[0] > shares[1]
+def test_a_job_with_a_lambda_survives_pickle_and_arrays_that_arrive_read_only(expected):
+    class Pickling(ThreadPoolExecutor):
+        def submit(self, task, *arguments):
+            buffers = []
+            sent = pickle.dumps(task, 5, buffer_callback=buffers.append)
+            return super().submit(pickle.loads(sent, buffers=map(bytes, buffers)), *arguments)
 
-
-def test_processes_give_the_same_bits_even_with_a_lambda(expected):
-    with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn")) as pool:
+    with Pickling(2) as pool:
         assert run(pool).identical(expected)
 
 
@@ -72,8 +70,11 @@ def client():
         yield client
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_bits(client, expected):
     assert run(client.get_executor()).identical(expected)
+    call = partial(gw.trajectories, gw.Model("wing", 1, lambda n: n / 5), [1, 5], 20_000, 1, 2)
+    assert call(executor=client.get_executor()).identical(call())
 
 
 def die_once(marker, task, *arguments):
@@ -84,6 +85,7 @@ def die_once(marker, task, *arguments):
     os._exit(1)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_bits(client, expected, tmp_path):
     import cloudpickle
 
@@ -112,15 +114,15 @@ def test_a_few_long_replicates_are_shared_out(walkers):
             return super().submit(task, first, count)
 
     with Counting(1) as pool:
-        gw.simulate(gw.Model("wing", 3e5, 1, walkers=walkers), 1, 64, 1, executor=pool)
+        gw.simulate(gw.Model("wing", 3e5 / walkers**4, 1, walkers=walkers), 1, 64, 1, executor=pool)
     assert len(counts) >= 4 and sum(counts) == 64
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_replicates(monkeypatch):
     """One worker runs chunks of one size, so only their number differs between the runs."""
     monkeypatch.setattr(joblib, "cpu_count", lambda: 1)
-    monkeypatch.setattr(Job, "chunk", 2**15)
-    monkeypatch.setattr(chunk, "LONGEST", 1)
+    monkeypatch.setattr(sizing, "chunk", lambda *_: 2**15)
     peaks = []
     for replicates in 10, 2**17, 2**22:
         tracemalloc.start()
@@ -141,11 +143,12 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 for walkers, p_m, long in [
     (1, 9e9, lambda model: gw.simulate(model, 1, 200, 1)),
     (3, 3e9, lambda model: gw.simulate(model, 1, 10, 1)),
+    (1, 1e9, lambda model: gw.trajectories(model, 9, 10, 1)),
     (5, 1.9e9, lambda model: gw.history(model, 1)),
 ]:
     small = lambda: gw.simulate(gw.Model("wing", 1, 1, walkers=walkers), 1, 100, 1)
     before = small()
-    threading.Timer(0.5, _thread.interrupt_main).start()
+    threading.Timer(0.3, _thread.interrupt_main).start()
     try:
         long(gw.Model("wing", p_m, 1 if walkers < 5 else 0, walkers=walkers))
     except KeyboardInterrupt:
@@ -157,7 +160,8 @@ for walkers, p_m, long in [
 """
 
 
+@pytest.mark.slow
 def test_ctrl_c_stops_the_kernels_and_leaves_the_library_usable():
     # Each chunk would run for minutes, and Python waits for its threads before it exits.
     done = subprocess.run([sys.executable, "-c", INTERRUPTED], capture_output=True, timeout=60)
-    assert done.stdout.split() == [b"True"] * 3
+    assert done.stdout.split() == [b"True"] * 4

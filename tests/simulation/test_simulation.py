@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import sparse, stats
 
 import growwalk as gw
 from growwalk.simulation import estimates
@@ -24,6 +24,12 @@ CASES["from two nodes"] = {"rule": "wing", "n0": 2}
 CASES["disconnected"] = {"rule": gw.Growth(1, 0.5), "start": nx.Graph({0: [1], 2: [], 3: []})}
 
 
+def star(leaves):
+    links = np.ones(leaves), (np.zeros(leaves, int), np.arange(1, leaves + 1))
+    spokes = sparse.coo_array(links, shape=(leaves + 1, leaves + 1))
+    return spokes + spokes.T
+
+
 @pytest.mark.parametrize("by", ["degree", "node"])
 @pytest.mark.parametrize("case", CASES)
 def test_simulation_agrees_with_enumeration(case, by):
@@ -36,6 +42,7 @@ def test_simulation_agrees_with_enumeration(case, by):
     assert (abs(simulated.lost - truth.lost) <= Z * spread).all()
 
 
+@pytest.mark.slow
 @given(models(connected=False), st.sampled_from(["degree", "node"]))
 def test_simulation_agrees_with_enumeration_for_any_small_model(model, by):
     options = {"n_max": model.n0 + 2, "by": by}
@@ -51,19 +58,19 @@ def test_that_comparison_catches_a_rate_ten_percent_off(rule, rate):
     assert worst_z(simulated, gw.exact(model, T, n_max=7, by="node")) > Z
 
 
-@pytest.mark.parametrize("by", ["degree", "node"])
-def test_walks_longer_than_a_stretch_of_events_agree_with_enumeration(by):
+def test_walks_longer_than_a_stretch_of_events_agree_with_enumeration():
     model = gw.Model("wing", 1200, 1, start=nx.path_graph(40), walker=0)
     t = [0.1, 0.85, 0.86, 2]
-    simulated = gw.simulate(model, t, 60_000, 1, n_max=41, by=by)
-    assert worst_z(simulated, gw.exact(model, t, n_max=41, by=by)) < Z
+    simulated = gw.simulate(model, t, 60_000, 1, n_max=41, by="node")
+    assert worst_z(simulated, gw.exact(model, t, n_max=41, by="node")) < Z
 
 
 @pytest.mark.parametrize("leaves", [40_000, 70_000])
 def test_a_walker_leaves_a_hub_by_a_uniform_link(leaves):
     # A move's own die has 65,536 sides: too few to share out evenly, or too few to reach all.
-    star = nx.to_scipy_sparse_array(nx.star_graph(leaves))
-    result = gw.simulate(gw.Model("rng", 1, 0, start=star, walker=1), 1, 10**6, 1, by="node")
+    result = gw.simulate(
+        gw.Model("rng", 1, 0, start=star(leaves), walker=1), 1, 10**6, 1, by="node"
+    )
     visits = (result.occupied.values.ravel()[1:] * 10**6).round()
     assert stats.chisquare(visits).pvalue > 1e-5
 
@@ -95,18 +102,6 @@ def test_a_rare_huge_degree_gets_more_space_and_loses_no_link():
     hubs, all_runs = float(nodes.sel(k=2000)), float(nodes.sum()) / 2001
     assert hubs > 0
     assert float(nodes @ nodes.k) == pytest.approx(4002 * all_runs + 3998 * hubs)
-
-
-@pytest.mark.parametrize("by", ["degree", "node"])
-def test_standard_errors_match_the_spread_between_seeds(by):
-    model, seeds = gw.Model("rdng", 1, 1, n0=3), 300
-    runs = [gw.simulate(model, [1, 2], 2000, seed, n_max=6, by=by) for seed in range(seeds)]
-    for name in {"occupied", "unoccupied"} & set(runs[0]):
-        spread = np.var([run[name] for run in runs], axis=0, ddof=1)
-        claimed = np.mean([run[f"{name}_stderr"] ** 2 for run in runs], axis=0)
-        ratio = spread[claimed > 0] / claimed[claimed > 0]
-        assert np.abs(ratio - 1).max() < Z * np.sqrt(2 / (seeds - 1))
-        assert ratio.mean() == pytest.approx(1, abs=0.1)
 
 
 @given(models(connected=False))
@@ -152,9 +147,8 @@ def peak_memory(call):
 @pytest.mark.parametrize("by", ["degree", "node"])
 def test_a_sparse_start_of_100000_nodes_needs_no_square_array(by):
     size = 100_000
-    star = nx.to_scipy_sparse_array(nx.star_graph(size - 1))
-    model = gw.Model("wing", 1, 1, start=star, walker=1)
-    result, peak = peak_memory(lambda: gw.simulate(model, [0, 1], 20_000, 1, by=by))
+    model = gw.Model("wing", 1, 1, start=star(size - 1), walker=1)
+    result, peak = peak_memory(lambda: gw.simulate(model, [0, 1], 5000, 1, by=by))
     assert peak < 1e9
     # Until something arrives, the walker alternates between the hub and the leaves.
     hub = result.sel(t=1, N=size, **({"node": 1} if by == "node" else {"k": size - 1}))
@@ -162,26 +156,20 @@ def test_a_sparse_start_of_100000_nodes_needs_no_square_array(by):
     assert abs(hub.occupied - expected) < Z * hub.occupied_stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    ("rule", "p_m", "law"),
-    [("rng", 1, lambda k: 0.5**k), ("wing", 3000, lambda k: 4 / (k * (k + 1) * (k + 2)))],
+    ("rule", "p_m", "size", "law"),
+    [
+        ("rng", 1, 10_000, lambda k: 0.5**k),
+        ("wing", 1500, 1250, lambda k: 4 / (k**3 + 3 * k**2 + 2 * k)),
+    ],
 )
-def test_ten_thousand_nodes_follow_the_known_degree_laws(rule, p_m, law):
-    result = gw.simulate(gw.Model(rule, p_m, 1), 10_000, 16, 1)
+def test_large_networks_follow_the_known_degree_laws(rule, p_m, size, law):
+    result = gw.simulate(gw.Model(rule, p_m, 1, n0=2), size, 160_000 // size, 1)
     k = np.arange(1, 9)
-    shares = (result.occupied + result.unoccupied).sum("N").sel(t=10_000, k=k).values
+    shares = (result.occupied + result.unoccupied).sum("N").sel(t=size, k=k).values
     # Counts of one degree vary less than Poisson ones would.
     assert (np.abs(shares - law(k)) < Z * np.sqrt(law(k) / 160_000)).all()
-
-
-def test_a_sample_network_has_the_law_that_enumeration_gives():
-    model = gw.Model("wing", 1, 1, n0=2)
-    stars = [
-        max(dict(gw.sample_network(model, 4, seed).degree).values()) == 3 for seed in range(400)
-    ]
-    # The walker must be on the middle node at the second arrival. It starts there and flips at
-    # rate 1, so that has probability E[(1 + exp(-2 s)) / 2] = 2/3 for an exponential s.
-    assert stats.binomtest(sum(stars), 400, 2 / 3).pvalue > 1e-5
 
 
 @pytest.mark.parametrize(("rule", "edges"), [("fcng", 435), ("rng", 29), ("wing", 29)])

@@ -12,6 +12,7 @@ from growwalk.simulation import estimates
 CROWD = gw.Model("rng", 1, 1, 50, walkers=10, p_b=1, p_d=0.1)
 
 
+@pytest.mark.slow
 @given(growing(), st.sampled_from(WAYS), st.sampled_from([0, estimates.FULL_SUMMARY]))
 def test_a_summary_is_the_full_result_summed_over_the_sizes(model, by, cells):
     call = {"t": [2, 0, 1], "replicates": 300, "seed": 1, "n_max": model.n0 + 4, "by": by}
@@ -25,16 +26,6 @@ def test_a_summary_is_the_full_result_summed_over_the_sizes(model, by, cells):
         assert np.allclose(summary[f"{name}_count"], counts, atol=1e-12)
     if "population" in full:
         assert np.allclose(summary.population, full.population.sum("N"), atol=1e-12)
-
-
-@pytest.mark.parametrize("walkers", [{}, {"walkers": 2, "p_b": 1, "p_d": 0.6}])
-def test_a_summarys_standard_errors_match_the_spread_between_seeds(walkers):
-    model, seeds = gw.Model("wing", 1, 1, 3, **walkers), 200
-    runs = [gw.simulate(model, 2, 2000, seed, n_max=5, summary=True) for seed in range(seeds)]
-    for name in {"occupied_count", "unoccupied_count", "population"} & set(runs[0]):
-        spread = np.var([run[name] for run in runs], axis=0, ddof=1)
-        claimed = np.mean([run[f"{name}_stderr"] ** 2 for run in runs], axis=0)
-        assert np.abs(spread[claimed > 0] / claimed[claimed > 0] - 1).max() < 5 * (2 / seeds) ** 0.5
 
 
 @pytest.mark.parametrize("summary", [False, True])

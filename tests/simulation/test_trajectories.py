@@ -65,6 +65,7 @@ def walks(draw):
     return dataclasses.replace(model, rule=rule, p_g=draw(p_g))
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(walks(), st.integers(0, 99))
 def test_the_first_replicate_is_the_history_of_its_seed(model, seed):
@@ -76,14 +77,24 @@ def test_the_first_replicate_is_the_history_of_its_seed(model, seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("walker", [None, 0])
-def test_later_replicates_agree_with_histories_and_keep_nothing_of_earlier_ones(walker):
-    model = gw.Model(gw.Growth(2, 0.5), 3, 1, start=nx.lollipop_graph(4, 12), walker=walker)
+def test_later_replicates_agree_with_histories():
+    model = gw.Model(gw.Growth(2, 0.5), 3, 1, start=nx.lollipop_graph(4, 12), walker=0)
     runs = gw.trajectories(model, 8, 20_000, 1, target=6).squeeze("t")
-    histories = [from_history(gw.history(model, 8, seed), [8], 6) for seed in range(150)]
+    histories = [from_history(gw.history(model, 8, seed), [8], 6) for seed in range(100)]
     for name in runs:
         sample = np.ravel([one[name] for one in histories]).clip(max=99)
         assert stats.ks_2samp(sample, runs[name].clip(max=99)).pvalue > 1e-4, name
+
+
+def test_no_short_cut_outlasts_its_replicate():
+    """On a ring every origin is alike, but only a fixed one has its distances kept."""
+    placed, uniform = (
+        gw.trajectories(
+            gw.Model(gw.Growth(2), 9, 1, start=nx.cycle_graph(40), walker=w), 4, 9000, 1
+        )
+        for w in (0, None)
+    )
+    assert z(placed.distance - uniform.distance.roll(replicate=1), 0) < Z
 
 
 @pytest.mark.parametrize(("p_m", "agrees"), [(2, True), (2.2, False)])

@@ -1,14 +1,8 @@
-"""Sampled histories, averaged or one at a time.
+"""Sampled histories, averaged or one at a time. Read lib/plain.py first: it is the same, untuned.
 
-benchmarks/baselines.py holds the same processes as plain loops. Read those first.
-
-From the outside in: `ensemble` and `histories` check a call, `plan` turns it into tables, `chunk`
-runs some replicates of it, and `estimates` reads their sums. The compiled part is the two kernels,
-`lone` and `crowd`, and what they share: `generator`, `network`, `attachment` and `tally`.
-
-A processor may hold back every load until it knows where all earlier stores go. So the kernels
-read ahead of a store whose place takes long to find, or find several such `spots` in one loop and
-write to them in the next.
+From the outside in: `ensemble`, `runs` and `histories` check a call, `plan` turns it into tables,
+`engine` runs it in chunks, and `estimates` reads their sums. The compiled part is the two kernels,
+`lone` and `crowd`, and what they call: `network`, `attachment`, `paths`, `generator` and `tally`.
 """
 
 from .ensemble import simulate

@@ -1,4 +1,4 @@
-"""The kernel that keeps the time: for a crowd, a rate that depends on size, or a logged history.
+"""The kernel that keeps the time: for a crowd, a rate that depends on size, a history or a path.
 
 It has two clocks: one for arrivals, and one for the walkers' tries. Every walker tries to move and
 to divide at the same rates wherever it is, and a blocked try changes nothing. So the rate of tries
@@ -10,7 +10,7 @@ lanes, so the loops are fewer and longer, and the processor guesses fewer of the
 `textbook_crowd` in benchmarks/baselines.py is the plain version, to read first.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,22 +38,14 @@ from .engine.intrinsics import (
     uint32,
     uint64,
 )
-from .engine.tally import Tally, needs_draining, record_crowd, record_lone
-from .network import (
-    NOBODY,
-    Networks,
-    Rule,
-    histograms,
-    neighbour,
-    out_of_links,
-    restore,
-)
+from .engine.tally import Tally, is_full, record_crowd, record_lone
+from .network import NOBODY, Networks, Rule, neighbour, ran_out, restore
 
 EVENTS = "node", "link", "start", "arrival", "move", "birth", "death"
 NODE, LINK, START, ARRIVAL, MOVE, BIRTH, DEATH = range(len(EVENTS))
 
 COIN_BITS = 62
-BLOCKED = -1  # in place of a coin: no move as an unsigned number, and no birth as a signed one
+BLOCKED = -1  # in place of the coin of a try whose target is occupied
 
 ENTRY = np.dtype(
     [("t", "f8"), ("event", "i4"), ("walker", "i4"), ("node", "i4"), ("other", "i4")], align=True
@@ -70,7 +62,6 @@ class Behaviour(NamedTuple):
     moves: int  # a try is a move if a coin of COIN_BITS is under this
     births: int  # or else a birth if it is under this, or else a death
     walkers: int
-    alone: bool  # whether there is one walker that neither divides nor dies, and no log
     positions: np.ndarray  # of the starting walkers; empty for a uniform set
     times: np.ndarray
 
@@ -79,20 +70,18 @@ class Behaviour(NamedTuple):
 class Crowd(NamedTuple):
     """The walkers of a batch, in one list for all its lanes."""
 
-    counts: Any  # one COUNTS
+    counts: np.record  # one COUNTS
     nodes: np.ndarray  # over walkers, the living ones first
     names: np.ndarray  # over walkers: their numbers in the log
     populations: np.ndarray  # over lanes: how many walkers each has
     seated: np.ndarray  # over seats: the walker. A lane's i-th walker has the seat i * lanes + lane
     seats: np.ndarray  # over walkers: the seat
     occupied: np.ndarray  # over nodes, and a spare one
-    histogram: np.ndarray  # (lane, column): occupied nodes, counted only while recording
     shuffled: np.ndarray  # the starting nodes in any order, to draw a uniform set from
     log: np.ndarray  # ENTRY; empty if no history is kept
-    paths: paths.Paths
 
 
-def nobody(rule: Rule, lanes: int, log: int, noted: paths.Paths) -> Crowd:
+def nobody(rule: Rule, lanes: int, log: int) -> Crowd:
     nodes = lanes * rule.n_max
     return Crowd(
         np.zeros(1, COUNTS)[0],
@@ -102,10 +91,8 @@ def nobody(rule: Rule, lanes: int, log: int, noted: paths.Paths) -> Crowd:
         np.zeros(nodes, np.uint32),
         np.zeros(nodes, np.uint32),
         np.zeros(nodes + 1, bool),
-        histograms(lanes, rule.n_max),
         np.arange(rule.n0, dtype=np.uint32),
         np.empty(log, ENTRY),
-        noted,
     )
 
 
@@ -119,13 +106,13 @@ def _write(crowd: Crowd, now: float, event: int, name: int, node: int, other: in
 
 
 @inlined
-def _log(crowd: Crowd, now: float, event: int, walker: Any, node: Any, other: Any) -> None:
+def _log(crowd: Crowd, now: float, event: int, walker: int, node: int, other: int) -> None:
     if len(crowd.log):
         _write(crowd, now, event, int64(crowd.names[walker]), int64(node), int64(other))
 
 
 @inlined
-def place(crowd: Crowd, now: float, event: int, node: Any, parent: Any) -> None:
+def place(crowd: Crowd, now: float, event: int, node: int, parent: int) -> None:
     """Put a new walker on an empty node."""
     counts, walker = crowd.counts, uint64(crowd.counts.alive)
     lanes = uint64(len(crowd.populations))
@@ -139,7 +126,9 @@ def place(crowd: Crowd, now: float, event: int, node: Any, parent: Any) -> None:
 
 
 @called
-def begin(behaviour: Behaviour, networks: Networks, crowd: Crowd, wanted: int, source: Any) -> None:
+def begin(
+    behaviour: Behaviour, networks: Networks, crowd: Crowd, wanted: int, source: np.record
+) -> None:
     """Clear the last batch's walkers, and place the starting ones in the first `wanted` lanes."""
     out_of_line()
     short_loops()
@@ -159,7 +148,7 @@ def begin(behaviour: Behaviour, networks: Networks, crowd: Crowd, wanted: int, s
 
 
 @inlined
-def die(crowd: Crowd, now: float, walker: Any) -> None:
+def die(crowd: Crowd, now: float, walker: int) -> None:
     """The lane's last walker takes this one's seat, and the last of all its place in the list."""
     node, last = crowd.nodes[walker], uint64(crowd.counts.alive - 1)
     _log(crowd, now, int64(DEATH), walker, node, node)
@@ -177,7 +166,12 @@ def die(crowd: Crowd, now: float, walker: Any) -> None:
 
 @inlined
 def act(
-    behaviour: Behaviour, networks: Networks, crowd: Crowd, now: float, until: float, generator: Any
+    behaviour: Behaviour,
+    networks: Networks,
+    crowd: Crowd,
+    now: float,
+    until: float,
+    source: np.record,
 ) -> float:
     """Make the try that is due `now`, and more, up to a time or until the generator is low.
 
@@ -190,12 +184,12 @@ def act(
     left = entered = spare = uint32(len(occupied) - 1)
     mean, stayed = behaviour.try_waits[uint64(counts.alive)], True
     # One test finds both the births and, if there is a log, the tries that may leave a row.
-    notable = int64(BLOCKED) if len(crowd.log) else behaviour.moves
-    top_up(generator)
+    notable = 0 if len(crowd.log) else behaviour.moves
+    top_up(source)
     while True:
-        coin, dice, delay = three_words(generator)
+        coin, dice, delay = three_words(source)
         kind, x = int64(coin >> uint64(64 - COIN_BITS)), in_layer(delay)
-        walker = scale(generator, uint32(dice), 32, counts.alive)
+        walker = scale(source, uint32(dice), 32, counts.alive)
         if kind >= behaviour.births:
             occupied[left], occupied[entered] = stayed, True
             left = entered = spare
@@ -203,18 +197,18 @@ def act(
             die(crowd, now, walker)
         else:
             here = nodes[walker]
-            target = neighbour(networks, here, dice >> uint64(32), 32, generator)
+            target = neighbour(networks, here, dice >> uint64(32), 32, source)
             occupied[left], occupied[entered] = stayed, True
+            left, entered, stayed = here, target, occupied[target] | (kind >= behaviour.moves)
             kind = either(occupied[target], int64(BLOCKED), kind)
-            left, entered, stayed = here, target, uint64(kind) >= uint64(behaviour.moves)
             nodes[walker] = node = either(stayed, here, target)
             if kind >= notable:
                 _log(crowd, now, int64(MOVE), walker, node, here)
                 if kind >= behaviour.moves:
                     mean = behaviour.try_waits[uint64(counts.alive + 1)]
                     place(crowd, now, int64(BIRTH), target, here)
-        now += finish_wait(generator, delay, x, mean)
-        if now >= until or is_low(generator):
+        now += finish_wait(source, delay, x, mean)
+        if now >= until or is_low(source):
             break
     occupied[left], occupied[entered] = stayed, True
     return now
@@ -222,18 +216,24 @@ def act(
 
 @inlined
 def wander(
-    behaviour: Behaviour, networks: Networks, crowd: Crowd, now: float, until: float, generator: Any
+    behaviour: Behaviour,
+    networks: Networks,
+    crowd: Crowd,
+    now: float,
+    until: float,
+    source: np.record,
+    path: paths.Paths,
 ) -> float:
-    """`act` for a walker that is `alone`. It makes the same draws, but no try can fail."""
+    """`act` for a walker that is alone. It makes the same draws, but no try can fail."""
     node, mean = crowd.nodes[0], behaviour.try_waits[1]
-    top_up(generator)
+    top_up(source)
     while True:
-        _coin, dice, delay = three_words(generator)
-        node, left = neighbour(networks, node, dice >> uint64(32), 32, generator), node
-        if len(crowd.paths.measures):
-            paths.step(crowd.paths, now, left, node)
-        now += wait(generator, delay, mean)
-        if now >= until or is_low(generator):
+        _coin, dice, delay = three_words(source)
+        node, left = neighbour(networks, node, dice >> uint64(32), 32, source), node
+        if path.is_followed:
+            paths.step(path, now, left, node)
+        now += wait(source, delay, mean)
+        if now >= until or is_low(source):
             break
     crowd.nodes[0] = node
     return now
@@ -241,21 +241,19 @@ def wander(
 
 @inlined
 def arrive(
-    rule: Rule, networks: Networks, crowd: Crowd, lane: Any, now: float, generator: Any
+    rule: Rule, networks: Networks, crowd: Crowd, lane: int, now: float, source: np.record
 ) -> None:
     anchor, name, new, lanes = int64(NOBODY), 0, networks.sizes[lane], len(networks.sizes)
     if crowd.populations[lane]:
-        if is_tied(rule, generator):
-            walker = uint64(below(generator, crowd.populations[lane]))
+        if is_tied(rule, source):
+            walker = uint64(below(source, crowd.populations[lane]))
             if lanes > 1:  # in a single lane, each walker's seat is its place in the list
                 walker = uint64(crowd.seated[walker * uint64(lanes) + lane])
             anchor, name = int64(crowd.nodes[walker]), int64(crowd.names[walker])
     # With no walker left a uniform node stands in, which only a preferential rule would notice.
-    elif rule.preferential and is_tied(rule, generator):
-        anchor = below(generator, new) * lanes + int64(lane)
-    grow(rule, networks, lane, anchor, generator)
-    if len(crowd.paths.measures) and networks.sizes[0] > new:
-        paths.add_newcomer(networks, crowd.paths, new)
+    elif rule.preferential and is_tied(rule, source):
+        anchor = below(source, new) * lanes + int64(lane)
+    grow(rule, networks, lane, anchor, source)
     if len(crowd.log) and networks.sizes[0] > new:
         _write(crowd, now, int64(ARRIVAL), int64(0), new, new)
         row = networks.rows[new]
@@ -264,8 +262,8 @@ def arrive(
 
 
 @inlined
-def _must_pause(networks: Networks, crowd: Crowd, stop: np.ndarray) -> bool:
-    return stop[0] or out_of_links(networks) or crowd.counts.logged > len(crowd.log)
+def _must_end(networks: Networks, crowd: Crowd, stop: np.ndarray) -> bool:
+    return stop[0] or ran_out(networks) or crowd.counts.logged > len(crowd.log)
 
 
 @cached
@@ -275,56 +273,61 @@ def run(
     networks: Networks,
     crowd: Crowd,
     tally: Tally,
-    generator: Any,
+    source: np.record,
     stop: np.ndarray,
-    done: int,
     replicates: int,
-) -> int:
-    """Go on from `done` replicates. Return the new count: short if space is, or on `stop`."""
+    path: paths.Paths | None,
+) -> None:
+    """Tally the replicates, unless space runs out or `stop` is set.
+
+    One walker with no log is alone, and has a `path`, which may be empty. Otherwise it is None.
+    numba compiles the two cases apart, so that neither is slowed by the other's branches.
+    """
     short_loops()
     arrival_waits, times, lanes = behaviour.arrival_waits, behaviour.times, len(networks.sizes)
     share = 1 / lanes  # of one lane's wait for an arrival; several lanes have one steady rate
-    while done < replicates and not needs_draining(tally):
+    for done in range(0, replicates, lanes):
         restore(rule, networks)
-        kept = wanted = lanes if done + lanes < replicates else replicates - done
-        begin(behaviour, networks, crowd, wanted, generator)
-        if len(crowd.paths.measures):
-            paths.begin(rule, networks, crowd.paths, done, int64(crowd.nodes[0]))
-        next_try = wait(generator, bits(generator), behaviour.try_waits[crowd.counts.alive])
-        next_arrival, time = wait(generator, bits(generator), share * arrival_waits[0]), int64(0)
+        kept = wanted = min(lanes, replicates - done)
+        begin(behaviour, networks, crowd, wanted, source)
+        if path is not None and path.is_followed:
+            paths.begin(rule, networks, path, done, int64(crowd.nodes[0]))
+        next_try = wait(source, bits(source), behaviour.try_waits[crowd.counts.alive])
+        next_arrival, time = wait(source, bits(source), share * arrival_waits[0]), int64(0)
         while time < len(times):
             due = times[uint64(time)]
             until = next_arrival if next_arrival < due else due
             while next_try < until:
-                if behaviour.alone:
-                    next_try = wander(behaviour, networks, crowd, next_try, until, generator)
+                if path is None:
+                    next_try = act(behaviour, networks, crowd, next_try, until, source)
                 else:
-                    next_try = act(behaviour, networks, crowd, next_try, until, generator)
-                if next_try < until and _must_pause(networks, crowd, stop):
-                    return done
+                    next_try = wander(behaviour, networks, crowd, next_try, until, source, path)
+                if next_try < until and _must_end(networks, crowd, stop):
+                    return
             if due <= next_arrival:
-                if len(crowd.paths.measures):
-                    paths.record(rule, networks, crowd.paths, time, crowd.nodes[0])
-                elif behaviour.alone:
-                    record_lone(rule, networks, tally, time, crowd.nodes)
+                nodes = span(crowd.nodes, 0, crowd.counts.alive)
+                if path is None:
+                    record_crowd(rule, networks, tally, time, nodes, crowd.populations)
+                elif path.is_followed:
+                    paths.record(rule, networks, path, time, nodes[0])
                 else:
-                    record_crowd(rule, networks, tally, time, crowd)
+                    record_lone(rule, networks, tally, time, nodes)
                 time += 1
                 continue
-            lane = bits(generator) & uint64(lanes - 1) if lanes > 1 else uint64(0)
+            lane = bits(source) & uint64(lanes - 1) if lanes > 1 else uint64(0)
             size, mean = networks.sizes[lane], share * arrival_waits[0]
             if size < rule.n_max and networks.kept[lane]:
                 mean = share * arrival_waits[uint64(size + 1 - rule.n0)]
-                arrive(rule, networks, crowd, lane, next_arrival, generator)
+                arrive(rule, networks, crowd, lane, next_arrival, source)
+                if path is not None and path.is_followed and not ran_out(networks):
+                    paths.add_newcomer(networks, path, size)
             else:
                 # The walkers of a lane that has outgrown n_max go on, but are not observed.
                 kept, networks.kept[lane] = kept - networks.kept[lane], False
                 if not kept:
                     break
-            next_arrival += wait(generator, bits(generator), mean)
-            if _must_pause(networks, crowd, stop):
-                return done
-        if _must_pause(networks, crowd, stop):
-            return done
-        done += wanted
-    return done
+            next_arrival += wait(source, bits(source), mean)
+            if _must_end(networks, crowd, stop):
+                return
+        if is_full(tally) or _must_end(networks, crowd, stop):
+            return

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from .. import checks, limits
 from ..model import Model
 from ..model.request import Request
-from ..results import provenance
 from . import estimates
 from .engine import parallel, tally
 from .engine.chunk import SUMMARY, Job
@@ -100,7 +99,7 @@ def simulate(
             _check_values(grid, sizes * (variables * columns + 2 * walkers))
 
     parallel.run(job.tally, keep, job, executor, progress)
-    return estimates.dataset(grid, totals, replicates, seed=provenance.storable(seed))
+    return estimates.dataset(grid, totals, replicates, seed)
 
 
 def _check_values(grid: estimates.Grid, per_time: float) -> None:

@@ -9,6 +9,7 @@ import xarray as xr
 
 from .. import results
 from ..model.request import Request
+from ..results import provenance
 from .engine.tally import HH, OH, OM, OO, H, O, Totals, occurring
 from .plan import possible_degrees
 
@@ -26,6 +27,7 @@ class Grid:
         self.request, self.summary = request, summary
         self.sizes = request.sizes[: 1 if summary else None]
         self.is_full = self._fits(request.columns)
+        self.degrees = possible_degrees(request) if request.by == "degree" else np.zeros(0, int)
 
     def _fits(self, axis: np.ndarray) -> bool:
         cells = len(self.request.times) * len(self.sizes) * len(axis)
@@ -38,21 +40,18 @@ class Grid:
         time = slot // sizes
         return time, self.sizes[0] + slot - time * sizes, cells - slot * columns
 
-    def axes(self, totals: Totals, found: Any = None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The sizes, columns and numbers of walkers. A large result spans only what occurred.
-
-        `found` is the cells that occurred, unravelled, if the caller has them.
-        """
+    def axes(self, totals: Totals) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The sizes, columns and numbers of walkers. A large result spans only what occurred."""
         request, setup = self.request, self.request.setup
         sizes, columns = self.sizes, request.columns
         if not self.is_full:
-            _, size, column = found or self.unravel(occurring(totals.nodes)[0])
+            _, size, column = self.unravel(occurring(totals.nodes)[0])
             if not self.summary:
                 # A crowd that has died out may be seen only in the populations.
                 seen = self.unravel(totals.populations.cells)[1] if setup.crowd else size
                 sizes = _distinct(seen)
             if request.by == "degree":
-                columns = possible_degrees(request)[_distinct(column)]
+                columns = self.degrees[_distinct(column)]
             elif request.by == "node":
                 columns = np.arange(
                     max(sizes.max(initial=self.sizes[0]), column.max(initial=0) + 1)
@@ -102,17 +101,17 @@ def _spread(shape: tuple[int, ...], at: np.ndarray, values: np.ndarray) -> np.nd
     return dense.reshape(shape)
 
 
-def dataset(grid: Grid, totals: Totals, replicates: int, **attrs: Any) -> xr.Dataset:
+def dataset(grid: Grid, totals: Totals, replicates: int, seed: int) -> xr.Dataset:
     """By degree, the mean counts divided by N are the densities of eq. `densities`."""
     request, (cells, sums) = grid.request, occurring(totals.nodes)
-    time, size, column = found = grid.unravel(cells)
-    sizes, columns, walkers = grid.axes(totals, found)
+    time, size, column = grid.unravel(cells)
+    sizes, columns, walkers = grid.axes(totals)
     times, crowd, by_degree = len(request.times), request.setup.crowd, request.by == "degree"
     # A lone walker's count is 0 or 1, and so is a node's. Either is its own square.
     occupied = sums[O] if len(sums) > 1 else sums[0]
     moments = {"occupied": (occupied, sums[OO] if len(sums) > OO else occupied)}
     if by_degree:
-        column = np.searchsorted(columns, possible_degrees(request))[column]
+        column = np.searchsorted(columns, grid.degrees)[column]
         moments["unoccupied"] = sums[H] - occupied, sums[HH] - 2 * sums[OH] + moments["occupied"][1]
 
     # A summary's one size is left out of its arrays.
@@ -126,7 +125,7 @@ def dataset(grid: Grid, totals: Totals, replicates: int, **attrs: Any) -> xr.Dat
         mean, error = _estimate(total, square, replicates)
         means[name + suffix] = _spread(shape, at, mean / per_node)[:, kept_sizes]
         errors[f"{name}{suffix}_stderr"] = _spread(shape, at, error / per_node)[:, kept_sizes]
-    extra: dict[str, tuple[Any, np.ndarray]] = {}
+    extra: dict[str, tuple[str | tuple[str, ...], np.ndarray]] = {}
 
     if crowd:
         when, size, m = grid.unravel(totals.populations.cells)
@@ -140,9 +139,9 @@ def dataset(grid: Grid, totals: Totals, replicates: int, **attrs: Any) -> xr.Dat
         extra["population_stderr"] = (*over, "m"), _spread(shape, seen, error)[:, kept_sizes]
         if by_degree:
             cell, length = time * len(columns) + column, times * len(columns)
-            o, oo, om = (np.bincount(cell, sums[i], length).reshape(times, -1) for i in (O, OO, OM))
-            m, mm = (np.bincount(when, count * m**power, times)[:, None] for power in (1, 2))
-            extra["walker_degree_stderr"] = ("t", "k"), _ratio_error(o, oo, om, m, mm, replicates)
+            terms = [np.bincount(cell, sums[i], length).reshape(times, -1) for i in (O, OO, OM)]
+            terms += [np.bincount(when, count * m**power, times)[:, None] for power in (1, 2)]
+            extra["walker_degree_stderr"] = ("t", "k"), _ratio_error(terms, replicates)
     else:
         kept = np.bincount(time, occupied, times)
 
@@ -151,13 +150,14 @@ def dataset(grid: Grid, totals: Totals, replicates: int, **attrs: Any) -> xr.Dat
         for name, values in (errors | {name: pair[1] for name, pair in extra.items()}).items():
             if name.endswith("_stderr"):
                 values.fill(np.nan)
-    axes: Any = None if grid.summary else sizes, columns
-    attrs = {"replicates": replicates} | attrs
+    axes = None if grid.summary else sizes, columns
+    attrs: dict[str, Any] = {"replicates": replicates, "seed": provenance.storable(seed)}
     return results.dataset(request, "simulate", means | errors, lost, axes, extra, **attrs)
 
 
-def _ratio_error(o: Any, oo: Any, om: Any, m: Any, mm: Any, count: int) -> np.ndarray:
+def _ratio_error(sums: list[np.ndarray], count: int) -> np.ndarray:
     """The standard error of r = Σo / Σm. By the delta method it is that of Σ(o − rm) / Σm."""
+    o, oo, om, m, mm = sums
     m = np.where(m > 0, m, np.nan)
     ratio = o / m
     squares = np.maximum(oo - 2 * ratio * om + ratio**2 * mm, 0)

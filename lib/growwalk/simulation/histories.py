@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,9 @@ from .engine import parallel
 from .engine.chunk import Job, Outcome
 from .engine.compiler import collector_paused
 
+if TYPE_CHECKING:
+    import networkx as nx
+
 
 @dataclass(frozen=True, eq=False)
 class History:
@@ -27,7 +30,7 @@ class History:
     seed: int
     events: pd.DataFrame = field(repr=False)
 
-    def at(self, t: float) -> Any:
+    def at(self, t: float) -> "nx.Graph":
         """The network at a time from 0 to the history's end, with any event at that very time.
 
         Returns
@@ -138,7 +141,7 @@ def _expected_log(request: Request) -> int:
     return int(min(1.25 * rows + 1000, limits.LOG.most))
 
 
-def sample_network(model: Model, size: int, seed: int | None = None) -> Any:
+def sample_network(model: Model, size: int, seed: int | None = None) -> "nx.Graph":
     """One history's network, when it has grown to a given size.
 
     Parameters
@@ -182,7 +185,7 @@ def _grown(request: Request, size: int, seed: int) -> np.ndarray:
     # The run has no last time, but its mean length serves to check the limits.
     length = np.array([(1 / request.rates[:-1]).sum()])
     job = Job(replace(request, t=length), seed, 1, summary=True, log=0)
-    job.timing = plan.until_full(job.timing)
+    job.timing = plan.until_full(request)
     return network.edges(_run(job).networks)
 
 

@@ -6,12 +6,11 @@ probability p_g / (p_m + p_g). So no waiting time is drawn: only the number of e
 observations, which is Poisson, and 32 bits for each event.
 
 A move is three loads that depend on one another. Successive events seldom share a lane, so the
-processor works on several at once. `textbook` in benchmarks/baselines.py is the plain version, to
-read first.
+processor works on several at once. `gillespie` in lib/plain.py is the plain version, to read first.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,8 +26,8 @@ from .engine.intrinsics import (
     uint32,
     uint64,
 )
-from .engine.tally import Tally, needs_draining, record_lone
-from .network import NOBODY, Networks, Rule, neighbour, out_of_links, restore
+from .engine.tally import Tally, is_full, record_lone
+from .network import NOBODY, Networks, Rule, neighbour, ran_out, restore
 
 STRETCH = 1024  # events whose random bits are drawn at once
 
@@ -54,7 +53,7 @@ class Schedule(NamedTuple):
 class Walks(NamedTuple):
     """The walkers of a batch, and the events to come."""
 
-    counters: Any  # one COUNTERS
+    counters: np.record  # one COUNTERS
     nodes: np.ndarray  # over lanes: where the walker is
     counts: np.ndarray  # (batch, time): the events, in all lanes, since the time before
     bits: np.ndarray
@@ -71,8 +70,8 @@ def walks(schedule: Schedule, lanes: int, replicates: int, seed: np.random.SeedS
 
 @inlined
 def move(
-    schedule: Schedule, networks: Networks, walks: Walks, event: Any, i: Any, end: Any
-) -> tuple[Any, Any]:
+    schedule: Schedule, networks: Networks, walks: Walks, event: int, i: int, end: int
+) -> tuple[int, int]:
     """Make moves from event i on. Return the first that its 32 bits do not settle, and its i."""
     nodes, mask = walks.nodes, uint64(len(networks.sizes) - 1)
     events, rows, links = walks.events, networks.rows, networks.links
@@ -89,10 +88,10 @@ def move(
 
 
 @inlined
-def arrive(rule: Rule, networks: Networks, walks: Walks, lane: Any, generator: Any) -> None:
+def arrive(rule: Rule, networks: Networks, walks: Walks, lane: int, source: np.record) -> None:
     if networks.sizes[lane] < rule.n_max:
-        anchor = int64(walks.nodes[lane]) if is_tied(rule, generator) else NOBODY
-        grow(rule, networks, lane, anchor, generator)
+        anchor = int64(walks.nodes[lane]) if is_tied(rule, source) else NOBODY
+        grow(rule, networks, lane, anchor, source)
     else:
         walks.counters.kept -= networks.kept[lane]
         networks.kept[lane] = False
@@ -100,13 +99,18 @@ def arrive(rule: Rule, networks: Networks, walks: Walks, lane: Any, generator: A
 
 @called
 def advance(
-    rule: Rule, schedule: Schedule, networks: Networks, walks: Walks, most: int, generator: Any
+    rule: Rule,
+    schedule: Schedule,
+    networks: Networks,
+    walks: Walks,
+    most: int,
+    source: np.record,
 ) -> int:
     """Let up to `most` events happen, and return how many did."""
     out_of_line()
     counters = walks.counters
     if not counters.left:
-        fill(generator, walks.bits)
+        fill(source, walks.bits)
         counters.left = STRETCH
     i = uint64(STRETCH) - counters.left
     count = uint64(most) if uint64(most) < counters.left else counters.left
@@ -119,11 +123,11 @@ def advance(
         i += uint64(1)
         following, coin = uint64(walks.events[i]), int64(event >> uint64(COIN))
         lane = (event >> uint64(LANE)) & uint64(len(networks.sizes) - 1)
-        if coin < schedule.heads or (coin == schedule.heads and uniform(generator) < schedule.tie):
-            arrive(rule, networks, walks, lane, generator)
+        if coin < schedule.heads or (coin == schedule.heads and uniform(source) < schedule.tie):
+            arrive(rule, networks, walks, lane, source)
         else:
             die = event & uint64(2**DIE_BITS - 1)
-            walks.nodes[lane] = neighbour(networks, walks.nodes[lane], die, DIE_BITS, generator)
+            walks.nodes[lane] = neighbour(networks, walks.nodes[lane], die, DIE_BITS, source)
 
 
 @cached
@@ -133,25 +137,22 @@ def run(
     networks: Networks,
     walks: Walks,
     tally: Tally,
-    generator: Any,
+    source: np.record,
     stop: np.ndarray,
-    done: int,
     replicates: int,
-) -> int:
-    """Go on from `done` replicates. Return the new count: short if space is, or on `stop`."""
+) -> None:
+    """Tally the replicates, unless space runs out or `stop` is set."""
     short_loops()
     lanes = len(networks.sizes)
-    while done < replicates and not needs_draining(tally):
+    for done in range(0, replicates, lanes):
         restore(rule, networks)
-        walks.counters.kept = wanted = lanes if done + lanes < replicates else replicates - done
+        walks.counters.kept = wanted = min(lanes, replicates - done)
         for lane in range(lanes):
-            start = below(generator, rule.n0) if schedule.start == NOBODY else schedule.start
+            start = below(source, rule.n0) if schedule.start == NOBODY else schedule.start
             walks.nodes[lane], networks.kept[lane] = start * lanes + lane, lane < wanted
         for time, events in enumerate(walks.counts[done // lanes]):
             while events and walks.counters.kept:
-                events -= advance(rule, schedule, networks, walks, events, generator)
-                if stop[0] or out_of_links(networks):
-                    return done
+                events -= advance(rule, schedule, networks, walks, events, source)
+                if stop[0] or ran_out(networks) or is_full(tally):
+                    return
             record_lone(rule, networks, tally, time, walks.nodes)
-        done += wanted
-    return done

@@ -1,10 +1,10 @@
 """How the networks of the running replicates are stored, changed and put back.
 
-Several replicates can run together, each in a lane of its own. Node i of a lane has the number
+Several replicates can run together, each in one of 2ⁿ lanes. Node i of a lane has the number
 i * lanes + lane. Each node's neighbours are a row in one array of links, with room to grow.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -23,7 +23,6 @@ from .engine.intrinsics import (
 )
 
 NOBODY = -1
-LANES = 128  # at most; always a power of two
 BLOCK = 8  # the histogram of degrees is tallied this many columns at a time
 
 ROW = np.dtype([("first", "u4"), ("degree", "u4")], align=True)
@@ -58,26 +57,20 @@ class Rule(NamedTuple):
 
 @by_reference
 class Networks(NamedTuple):
-    extent: Any  # one EXTENT
+    extent: np.record  # one EXTENT
     sizes: np.ndarray  # over lanes
     kept: np.ndarray  # over lanes: whether it is wanted, and has not outgrown n_max
     histogram: np.ndarray  # (lane, column): how many nodes have each degree
+    occupied: np.ndarray  # the same for a crowd's nodes, and zero except while it is observed
     rows: np.ndarray  # ROW over nodes: where its neighbours are in `links`
     links: np.ndarray
     start_rows: np.ndarray  # `rows` before any growth
     chosen: np.ndarray  # over nodes: whether the present newcomer will link to it
-    spots: np.ndarray  # SPOT: stores that one loop works out and the next makes; see `__init__`
+    spots: np.ndarray  # SPOT over walkers: where each is about to be counted
     # The rest are empty unless the rule is preferential, or depths are asked for.
     degree_sums: np.ndarray  # over lanes: Σk
     ends: np.ndarray  # (Σk, lane), flat: both ends of every link, so a node is there k times
     depths: np.ndarray  # over nodes
-
-
-def histograms(lanes: int, highest: int) -> np.ndarray:
-    """Zeros over (lane, column), in whole blocks."""
-    # An odd number of cache lines, so that the lanes do not compete for one part of the cache.
-    width = 16 * ((highest + BLOCK) // 16 + 1 | 1)
-    return aligned(np.zeros, lanes * width, np.uint32).reshape(lanes, width)
 
 
 def layout(rule: Rule, start: sparse.csr_array) -> tuple[np.ndarray, np.ndarray]:
@@ -97,11 +90,13 @@ def _places(rows: np.ndarray) -> np.ndarray:
     return np.repeat(rows["first"] - degree.cumsum() + degree, degree) + np.arange(degree.sum())
 
 
-def copies(rule: Rule, start: tuple[Any, Any], lanes: int, spare: int, depths: bool) -> Networks:
+def copies(
+    rule: Rule, start: tuple[np.ndarray, np.ndarray], lanes: int, spare: int, depths: bool
+) -> Networks:
     """Lanes that hold the start's `layout`, with `spare` places each for links to come."""
     (start_rows, start_links), lane = start, np.arange(lanes, dtype=np.uint32)
     used = len(start_links)
-    links = np.empty(lanes * (used + spare) + 1, np.uint32)[:-1]  # `attachment` reads one ahead
+    links = np.empty(lanes * (used + spare), np.uint32)
     np.add(start_links * lanes, lane[:, None], out=links[: lanes * used].reshape(lanes, used))
     rows = np.zeros((rule.n_max, lanes), ROW)
     rows["first"][: rule.n0] = start_rows["first"][:, None] + used * lane
@@ -109,11 +104,15 @@ def copies(rule: Rule, start: tuple[Any, Any], lanes: int, spare: int, depths: b
     start_ends = start_links[_places(start_rows) if rule.preferential else slice(0)]
     ends = np.empty((len(start_ends) + spare * bool(rule.preferential), lanes), np.uint32)
     ends[: len(start_ends)] = start_ends[:, None] * lanes + lane
+    # An odd number of cache lines, so that the lanes' histograms share no one part of the cache.
+    width = 16 * ((rule.n_max + BLOCK) // 16 + 1 | 1)
+    histogram, occupied = aligned(np.zeros, 2 * lanes * width, np.uint32).reshape(2, lanes, width)
     return Networks(
         np.array([(lanes * used, lanes * used, 0, len(start_ends))], EXTENT)[0],
         np.full(lanes, rule.n0),
         np.ones(lanes, bool),
-        histograms(lanes, int(rule.column.max())),
+        histogram,
+        occupied,
         rows.ravel(),
         links,
         rows[: rule.n0].flatten(),
@@ -133,18 +132,16 @@ def edges(networks: Networks) -> np.ndarray:
     return np.column_stack([nodes, others])[nodes < others]
 
 
+@inlined
 def ran_out(networks: Networks) -> bool:
-    return bool(networks.extent["links"] > len(networks.links))
-
-
-out_of_links = inlined(ran_out)
+    return networks.extent["links"] > len(networks.links)
 
 
 @inlined
-def neighbour(networks: Networks, node: Any, die: Any, width: int, generator: Any) -> Any:
+def neighbour(networks: Networks, node: int, die: int, width: int, source: np.record) -> int:
     """A uniform neighbour, or the node itself if it has none."""
     row = networks.rows[node]
-    return networks.links[uint32(row.first + scale(generator, die, width, row.degree))]
+    return networks.links[uint32(row.first + scale(source, die, width, row.degree))]
 
 
 @inlined
@@ -152,18 +149,18 @@ def reserve(networks: Networks, places: int) -> int:
     """Take some places in `links`. Return the first, or NOBODY if they have run out."""
     first = networks.extent.links
     networks.extent.links = first + places
-    return NOBODY if out_of_links(networks) else int64(uint32(first))
+    return NOBODY if ran_out(networks) else int64(uint32(first))
 
 
 @inlined
-def add_node(networks: Networks, lane: Any, size: int, first: int, degree: int) -> None:
+def add_node(networks: Networks, lane: int, size: int, first: int, degree: int) -> None:
     """Add a node that is yet to be linked and counted."""
     row = networks.rows[uint64(size * len(networks.sizes)) + lane]
     row.first, row.degree, networks.sizes[lane] = first, degree, size + 1
 
 
 @inlined
-def count(networks: Networks, counts: np.ndarray, column: Any) -> None:
+def count(networks: Networks, counts: np.ndarray, column: int) -> None:
     """Add a node to a lane's histogram."""
     if column >= networks.extent.columns:
         networks.extent.columns = column + uint64(1)
@@ -171,7 +168,7 @@ def count(networks: Networks, counts: np.ndarray, column: Any) -> None:
 
 
 @called
-def _widen(rule: Rule, networks: Networks, row: Any) -> bool:
+def _widen(rule: Rule, networks: Networks, row: np.record) -> bool:
     """Move a full row to a place twice as long, and say whether there was one."""
     seldom_runs()
     short_loops()
@@ -185,23 +182,17 @@ def _widen(rule: Rule, networks: Networks, row: Any) -> bool:
 
 
 @inlined
-def raise_degree(rule: Rule, networks: Networks, node: Any) -> tuple[Any, Any]:
-    """Begin to give a node a neighbour. Return the place for it, and the old degree's column."""
+def add_neighbour(rule: Rule, networks: Networks, counts: np.ndarray, node: int, new: int) -> None:
+    """Add `new` to a node's row, and move the node up its lane's histogram."""
     row = networks.rows[node]
     degree = uint64(row.degree)
     # An empty row counts as full too, since the next replicate needs its one entry.
     full = not degree & ((degree - uint64(1)) | uint64(rule.room - 1))
-    if full and not _widen(rule, networks, row):
-        return uint64(row.first), uint64(0)  # any valid spot, since the run will be repeated
-    row.degree = degree + uint64(1)
-    return row.first + degree, uint64(rule.column[degree])
-
-
-@inlined
-def add_neighbour(networks: Networks, counts: Any, place: Any, column: Any, new: Any) -> None:
-    """Finish what `raise_degree` began."""
-    count(networks, counts, column + uint64(1))
-    counts[column], networks.links[place] = counts[column] - 1, new
+    if not full or _widen(rule, networks, row):
+        place, column = row.first + degree, uint64(rule.column[degree])
+        row.degree = degree + uint64(1)
+        count(networks, counts, column + uint64(1))
+        counts[column], networks.links[place] = counts[column] - 1, new
 
 
 @called

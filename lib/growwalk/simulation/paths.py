@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .engine.compiler import called, inlined
-from .engine.intrinsics import Record, by_reference, out_of_line, span
+from .engine.intrinsics import by_reference, out_of_line, span
 from .network import NOBODY, Networks, Rule
 
 MEASURES = "size", "degree", "depth", "distance", "visited", "leaves", "max_degree"
@@ -20,12 +20,14 @@ STATE = np.dtype([("replicate", "i8"), ("origin", "i8"), ("visited", "i8")])
 
 @by_reference
 class Paths(NamedTuple):
-    state: Record  # one STATE, of the running replicate
+    is_followed: bool  # if not, the rest is empty
+    state: np.record  # one STATE, of the running replicate
     target: int  # a starting node, or NOBODY
     degrees: np.ndarray  # over the columns of a histogram
-    measures: np.ndarray  # (replicate, time, one of MEASURES); empty if no path is followed
+    measures: np.ndarray  # (replicate, time, one of MEASURES)
     firsts: np.ndarray  # (replicate, RETURNED or REACHED): when that first happened
     visitor: np.ndarray  # over nodes: the last replicate that came there
+    depths: np.ndarray  # over nodes
     distances: np.ndarray  # over nodes: from the origin
     start_distances: np.ndarray  # those before any growth, kept while the origin is the same
     queue: np.ndarray
@@ -35,20 +37,23 @@ def empty(
     replicates: int = 0, times: int = 0, nodes: int = 0, target: int = NOBODY, degrees: object = ()
 ) -> Paths:
     return Paths(
+        replicates > 0,
         np.array([(0, NOBODY, 0)], STATE)[0],
         target,
         np.array(degrees, np.int64),
         np.zeros((replicates, times, len(MEASURES)), np.int32),
         np.full((replicates, 2), np.inf),
-        *np.full((4, nodes), NOBODY, np.int32),
+        np.full(nodes, NOBODY, np.int32),
+        *np.zeros((4, nodes), np.int32),
     )
 
 
 @called
-def _shorten(networks: Networks, paths: Paths, node: int, distance: int) -> None:
-    """Set a node's distance, and search outward for the nodes that it brings nearer."""
+def _search(networks: Networks, paths: Paths, node: int) -> None:
+    """Go outward from a node, breadth first, and lower each distance that it shortens."""
+    out_of_line()
     distances, queue, searched, found = paths.distances, paths.queue, 0, 1
-    distances[node], queue[0] = distance, node
+    queue[0] = node
     while searched < found:
         row, further = networks.rows[queue[searched]], distances[queue[searched]] + 1
         for other in span(networks.links, row.first, row.degree):
@@ -65,7 +70,8 @@ def begin(rule: Rule, networks: Networks, paths: Paths, replicate: int, origin: 
     for node in range(rule.n0):
         paths.distances[node] = paths.start_distances[node] if is_known else FAR
     if not is_known:
-        _shorten(networks, paths, origin, 0)
+        paths.distances[origin] = 0
+        _search(networks, paths, origin)
         for node in range(rule.n0):
             paths.start_distances[node] = paths.distances[node]
     state.replicate, state.origin, state.visited = replicate, origin, 0
@@ -84,21 +90,22 @@ def step(paths: Paths, now: float, left: int, node: int) -> None:
         paths.firsts[state.replicate, REACHED] = now
 
 
-@called
+@inlined
 def add_newcomer(networks: Networks, paths: Paths, new: int) -> None:
     """With several links, it may be a short cut."""
-    out_of_line()
-    row, distance = networks.rows[new], FAR
+    row, distance, depth = networks.rows[new], FAR, FAR
     for old in span(networks.links, row.first, row.degree):
-        distance = min(distance, paths.distances[old] + 1)
-    _shorten(networks, paths, new, distance)
+        distance, depth = min(distance, paths.distances[old] + 1), min(depth, paths.depths[old] + 1)
+    paths.distances[new], paths.depths[new] = distance, depth
+    if row.degree > 1:
+        _search(networks, paths, new)
 
 
 @called
 def record(rule: Rule, networks: Networks, paths: Paths, time: int, node: int) -> None:
     out_of_line()
     row = paths.measures[paths.state.replicate, time]
-    row[0], row[1], row[2] = networks.sizes[0], networks.rows[node].degree, networks.depths[node]
+    row[0], row[1], row[2] = networks.sizes[0], networks.rows[node].degree, paths.depths[node]
     row[3], row[4] = paths.distances[node], paths.state.visited
     row[5] = networks.histogram[0, rule.leaf] if paths.degrees[rule.leaf] == 1 else 0
     # Degrees only rise, so the last column that has been used is in use still.

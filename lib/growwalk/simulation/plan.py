@@ -16,8 +16,7 @@ def rule(request: Request) -> Rule:
     column[possible] = np.arange(len(possible))
     one_link = bool((laws.highest == 1).all())
     # Roomy rows seldom have to move, but in a large network they would fill the cache.
-    room = 16 if growth.at_walker == 1 and request.n_max <= 2000 else 8
-    room = 32 if not one_link and request.n_max <= 100 else room
+    room = 32 if not one_link and request.n_max <= 100 else 8
     return Rule(
         request.model.n0,
         request.n_max,
@@ -51,7 +50,7 @@ def schedule(request: Request) -> lone.Schedule:
     return lone.Schedule(NOBODY if positions is None else int(positions[0]), int(heads), tie, means)
 
 
-def behaviour(request: Request, alone: bool, lanes: int) -> crowd.Behaviour:
+def behaviour(request: Request, lanes: int) -> crowd.Behaviour:
     model, setup = request.model, request.setup
     positions = np.array([] if setup.positions is None else setup.positions, np.uint32)
     *shares, rate = np.cumsum([model.p_m, model.p_b, model.p_d]).tolist()
@@ -59,13 +58,14 @@ def behaviour(request: Request, alone: bool, lanes: int) -> crowd.Behaviour:
     walkers = np.arange(lanes * (request.n_max if model.p_b else setup.walkers) + 1)
     with np.errstate(divide="ignore", over="ignore"):
         waits = 1 / request.rates, 1 / (rate * walkers)
-    return crowd.Behaviour(*waits, moves, births, setup.walkers, alone, positions, request.times)
+    return crowd.Behaviour(*waits, moves, births, setup.walkers, positions, request.times)
 
 
-def until_full(behaviour: crowd.Behaviour) -> crowd.Behaviour:
-    """The same, but never observed, and ending as soon as the network has n_max nodes."""
-    waits = np.append(behaviour.arrival_waits[:-1], 0)
-    return behaviour._replace(arrival_waits=waits, times=np.array([np.inf]))
+def until_full(request: Request) -> crowd.Behaviour:
+    """For one lane that is never observed, and ends as soon as the network has n_max nodes."""
+    usual = behaviour(request, 1)
+    waits = np.append(usual.arrival_waits[:-1], 0)
+    return usual._replace(arrival_waits=waits, times=np.array([np.inf]))
 
 
 def mean_walkers(request: Request) -> float:

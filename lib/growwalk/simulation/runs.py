@@ -1,6 +1,7 @@
 """Many histories of one walker, each kept apart."""
 
 from concurrent.futures import Executor
+from typing import cast
 
 import numpy as np
 import xarray as xr
@@ -11,8 +12,8 @@ from ..model import Model, Setup
 from ..model.request import Request
 from ..results import provenance, signatures
 from ..results.times import time_axis
-from . import crowd, paths, plan
-from .engine import parallel
+from . import paths, plan
+from .engine import parallel, sizing
 from .engine.chunk import Job
 from .histories import cured_by
 from .network import NOBODY
@@ -87,7 +88,7 @@ def trajectories(
     n_max = None
     while True:
         with cured_by("Lower t.", setup):
-            request = Request.checked(model, t, n_max, "depth", ("depth",))
+            request = Request.checked(model, t, n_max, "node")
             job = _Following(request, seed, replicates, node)
         parallel.check(job, executor)
         measures, firsts = _gathered(job, executor, progress)
@@ -122,21 +123,20 @@ class _Following(Job):
     def __init__(self, request: Request, seed: int, replicates: int, target: int) -> None:
         super().__init__(request, seed, replicates, summary=True, log=0)
         self.target, self.degrees = target, plan.possible_degrees(request)
-        # Each replicate copies the start's distances, or searches it from a new origin.
+
+    def _cut(self, request: Request, links: np.ndarray, in_lanes: bool) -> None:
+        each = sizing.needs(request, links, len(self.rule.histogram), clockless=False)
+        # Each replicate also copies the start's distances, or searches it from a new origin.
         searched = request.setup.degrees.sum() if request.setup.positions is None else 0
-        self.work += request.model.n0 / 4 + 2 * searched
+        self.needs = each._replace(work=each.work + request.model.n0 / 4 + 2 * searched, cells=0)
+        self.lanes, self.chunk = 1, sizing.chunk(request, self.needs, self.replicates, 1, False)
 
-    def walkers(self, lanes: int, wanted: int, seed: np.random.SeedSequence) -> crowd.Crowd:
-        noted = paths.empty(wanted, self.shape[0], self.rule.n_max, self.target, self.degrees)
-        return crowd.nobody(self.rule, lanes, 0, noted)
+    def path(self, count: int) -> paths.Paths:
+        return paths.empty(count, self.shape[0], self.rule.n_max, self.target, self.degrees)
 
-    def follow(self, first: int, count: int) -> list[tuple[int, np.ndarray, np.ndarray]]:
-        """For each chunk of these replicates: the first of them, and their measures and firsts."""
-        found = []
-        for begun in range(first, first + count, self.chunk):
-            noted = self.run(begun, min(self.chunk, first + count - begun)).walkers.paths
-            found.append((begun, noted.measures, noted.firsts))
-        return found
+    def follow(self, first: int, count: int) -> tuple[slice, np.ndarray, np.ndarray]:
+        noted = cast(paths.Paths, self.run(first, count).path)
+        return slice(first, first + count), noted.measures, noted.firsts
 
 
 def _gathered(
@@ -147,10 +147,9 @@ def _gathered(
     measures = np.empty((len(paths.MEASURES), job.replicates, job.shape[0]), np.int64)
     firsts = np.empty((2, job.replicates))
 
-    def keep(chunks: list[tuple[int, np.ndarray, np.ndarray]]) -> None:
-        for first, measured, times in chunks:
-            rows = slice(first, first + len(times))
-            measures[:, rows], firsts[:, rows] = measured.transpose(2, 0, 1), times.T
+    def keep(chunk: tuple[slice, np.ndarray, np.ndarray]) -> None:
+        rows, measured, times = chunk
+        measures[:, rows], firsts[:, rows] = measured.transpose(2, 0, 1), times.T
 
     parallel.run(job.follow, keep, job, executor, progress)
     return measures, firsts

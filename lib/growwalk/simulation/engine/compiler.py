@@ -7,7 +7,7 @@ import threading
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from functools import cache, partial, wraps
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -37,13 +37,14 @@ def cached(function: Callable[..., R]) -> Callable[..., R]:
     sources = sorted(path for folder in folders for path in folder.rglob("*.py"))
     function.__qualname__ += f"_{zlib.crc32(b''.join(map(Path.read_bytes, sources))):08x}"
     _cached.add(function)
-    kernels = cache(partial(_kernel, function))
+    kernels: dict[tuple[type, ...], Callable[..., R]] = {}
 
     @wraps(function)
     def call(*arguments: object) -> R:
         with _compiling:
-            kernel = kernels(tuple(map(numba.typeof, arguments)))
-        return kernel(*arguments)
+            if (kinds := tuple(map(type, arguments))) not in kernels:
+                kernels[kinds] = _kernel(function, tuple(map(numba.typeof, arguments)))
+        return kernels[kinds](*arguments)
 
     return call
 
@@ -75,7 +76,10 @@ def _kernel(function: Callable[..., R], signature: tuple[object, ...]) -> Callab
             if not kernel.signatures:
                 kernel.recompile()  # which empties the cache
                 kernel.compile(signature)
-        return kernel if kernel.signatures else compiled([signature])(function)
+        if not kernel.signatures:
+            kernel = compiled(function)
+            kernel.compile(signature)
+        return kernel
     finally:
         config.DISABLE_JIT = was
 

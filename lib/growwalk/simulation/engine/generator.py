@@ -1,7 +1,6 @@
 """Random numbers: one record holds the generator, and every draw is a function of it."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -22,14 +21,14 @@ GENERATOR = np.dtype(
 
 def seeded(seed: np.random.SeedSequence) -> np.void:
     """A chunk's own generator. Each stream starts from 192 hashed bits and a counter at 1."""
-    generator = aligned(np.zeros, 1, GENERATOR)[0]
+    source = aligned(np.zeros, 1, GENERATOR)[0]
     words = seed.generate_state(3 * STREAMS, np.uint64)
-    generator["state"] = np.append(words, np.ones(STREAMS, np.uint64))
-    return generator
+    source["state"] = np.append(words, np.ones(STREAMS, np.uint64))
+    return source
 
 
 @inlined
-def _sfc64(a: Any, b: Any, c: Any, counter: Any) -> tuple[Any, Any, Any, Any, Any]:
+def _sfc64(a: int, b: int, c: int, counter: int) -> tuple[int, int, int, int, int]:
     """Doty-Humphrey's SFC64, as in numpy.random.SFC64: the output, then the next state."""
     out = a + b + counter
     turned = (c << uint64(24)) | (c >> uint64(40))
@@ -37,10 +36,10 @@ def _sfc64(a: Any, b: Any, c: Any, counter: Any) -> tuple[Any, Any, Any, Any, An
 
 
 @called
-def fill(generator: Any, bits: np.ndarray) -> None:
+def fill(source: np.record, bits: np.ndarray) -> None:
     """Write outputs, two rounds of every stream at a time. `bits` must hold a whole number."""
     out_of_line()
-    s, n = generator.state, STREAMS
+    s, n = source.state, STREAMS
     for first in range(0, len(bits), 2 * n):
         out = bits[first : first + 2 * n]
         for i in range(n):
@@ -49,79 +48,74 @@ def fill(generator: Any, bits: np.ndarray) -> None:
 
 
 @called
-def _refill(generator: Any) -> None:
+def _refill(source: np.record) -> None:
     seldom_runs()
-    fill(generator, generator.bits[:])
-    generator.left = BUFFER
+    fill(source, source.bits[:])
+    source.left = BUFFER
 
 
 @inlined
-def bits(generator: Any) -> Any:
+def bits(source: np.record) -> int:
     """64 random bits."""
-    if not generator.left:
-        _refill(generator)
-    generator.left -= uint64(1)
-    return generator.bits[generator.left]
+    if not source.left:
+        _refill(source)
+    source.left -= uint64(1)
+    return source.bits[source.left]
 
 
 @inlined
-def is_low(generator: Any) -> bool:
-    return generator.left < uint64(3)
+def is_low(source: np.record) -> bool:
+    return source.left < uint64(3)
 
 
 @inlined
-def top_up(generator: Any) -> None:
-    if is_low(generator):
-        _refill(generator)
+def top_up(source: np.record) -> None:
+    if is_low(source):
+        _refill(source)
 
 
 @inlined
-def three_words(generator: Any) -> tuple[Any, Any, Any]:
+def three_words(source: np.record) -> tuple[int, int, int]:
     """Three times 64 bits, from a generator that is not low."""
-    generator.left = left = generator.left - uint64(3)
-    return generator.bits[left], generator.bits[left + uint64(1)], generator.bits[left + uint64(2)]
+    source.left = left = source.left - uint64(3)
+    return source.bits[left], source.bits[left + uint64(1)], source.bits[left + uint64(2)]
 
 
 @inlined
-def _fraction(word: Any) -> float:
+def uniform(source: np.record) -> float:
     """The top 53 bits, which is all that a float holds, as a number in [0, 1)."""
-    return int64(word >> uint64(11)) * 2.0**-53
+    return int64(bits(source) >> uint64(11)) * 2.0**-53
 
 
 @inlined
-def uniform(generator: Any) -> float:
-    return _fraction(bits(generator))
-
-
-@inlined
-def is_doubtful(product: Any, bound: Any, width: int) -> bool:
+def is_doubtful(product: int, bound: int, width: int) -> bool:
     """Whether a die of `width` bits, multiplied by `bound`, may have to be rolled again."""
     return product & uint64((1 << width) - 1) < uint64(bound)
 
 
 @called
-def _settle(generator: Any, product: Any, bound: Any, width: Any) -> Any:
+def _settle(source: np.record, product: int, bound: int, width: int) -> int:
     seldom_runs()
     while product % (uint64(1) << width) < (uint64(1) << width) % bound:
-        product, width = (bits(generator) >> uint64(32)) * bound, uint64(32)
+        product, width = (bits(source) >> uint64(32)) * bound, uint64(32)
     return product >> width
 
 
 @inlined
-def scale(generator: Any, die: Any, width: int, bound: Any) -> Any:
+def scale(source: np.record, die: int, width: int, bound: int) -> int:
     """A die of `width` bits as a uniform integer under `bound`: Lemire's multiply and reject.
 
     A die with fewer sides than `bound` is always rejected, for one of 32 bits.
     """
     product = uint64(die) * uint64(bound)
     if is_doubtful(product, bound, width):
-        return _settle(generator, product, uint64(bound), uint64(width))
+        return _settle(source, product, uint64(bound), uint64(width))
     return product >> uint64(width)
 
 
 @inlined
-def below(generator: Any, bound: Any) -> int:
-    return int64(scale(generator, uint32(bits(generator)), 32, bound))
+def below(source: np.record, bound: int) -> int:
+    return int64(scale(source, uint32(bits(source)), 32, bound))
 
 
 # Marsaglia and Tsang's ziggurat covers exp(-x) with layers of equal area. The lowest one
@@ -143,31 +137,31 @@ HEIGHTS = np.array([math.exp(-width) for width in WIDTHS])
 
 
 @called
-def _overhang(generator: Any, layer: Any, x: float) -> float:
+def _overhang(source: np.record, layer: int, x: float) -> float:
     """The draw fell where its layer may stick out of the curve."""
     seldom_runs()
     if layer:
         low, high = HEIGHTS[layer], HEIGHTS[layer + uint64(1)]
-        if low + uniform(generator) * (high - low) < math.exp(-x):
+        if low + uniform(source) * (high - low) < math.exp(-x):
             return x
-    return (0 if layer else TAIL) - math.log(1 - uniform(generator))
+    return (0 if layer else TAIL) - math.log(1 - uniform(source))
 
 
 @inlined
-def in_layer(word: Any) -> float:
+def in_layer(word: int) -> float:
     """A uniform point across a uniform layer."""
     return int64(word >> uint64(11)) * STEPS[word % uint64(LAYERS), 0]
 
 
 @inlined
-def finish_wait(generator: Any, word: Any, x: float, mean: float) -> float:
+def finish_wait(source: np.record, word: int, x: float, mean: float) -> float:
     layer = word % uint64(LAYERS)
     if x >= STEPS[layer, 1]:
-        x = _overhang(generator, layer, x)
+        x = _overhang(source, layer, x)
     return (x + 1e-300) * mean  # never 0 × ∞
 
 
 @inlined
-def wait(generator: Any, word: Any, mean: float) -> float:
+def wait(source: np.record, word: int, mean: float) -> float:
     """64 random bits as an exponential waiting time. The mean may be infinite."""
-    return finish_wait(generator, word, in_layer(word), mean)
+    return finish_wait(source, word, in_layer(word), mean)

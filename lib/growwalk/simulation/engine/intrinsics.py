@@ -12,7 +12,6 @@ from numba.core.typing.templates import AttributeTemplate
 int64: Any = numba.int64
 uint32: Any = numba.uint32
 uint64: Any = numba.uint64
-Record = Any  # one element of a structured array, whose fields a kernel reads as attributes
 intrinsic: Any = extending.intrinsic
 
 

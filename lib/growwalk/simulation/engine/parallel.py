@@ -21,7 +21,7 @@ def check(job: Job, executor: Executor | None) -> None:
             f"client.get_executor(), not {type(executor).__name__}."
         )
     limit = limits.COST if executor is None else limits.COST_ON_EXECUTOR
-    limit.check(job.replicates * int(job.work))
+    limit.check(job.replicates * int(job.needs.work))
 
 
 def run(
@@ -31,18 +31,14 @@ def run(
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> None:
-    """Run a method of `job` on each share of its replicates, and `keep` each result as it comes."""
-    if executor is None:
-        # joblib's count respects CPU affinity and a container's quota. Even one core gets a
-        # thread, so that the main thread stays free to hear Ctrl-C.
-        cores = joblib.cpu_count()
-        workers: Executor = ThreadPoolExecutor(cores, thread_name_prefix="growwalk")
-        window, share = 2 * cores, job.share(cores)
-    else:
-        # An executor does not tell its width. Each waiting task may hold a copy of the job.
-        workers, window, share = executor, int(min(max(2e7 // job.footprint, 8), 512)), job.chunk
-    total = job.replicates
-    waiting = ((first, min(share, total - first)) for first in range(0, total, share))
+    """Run a method of `job` on each of its chunks, and `keep` each result as it comes."""
+    # joblib's count respects CPU affinity and a container's quota. Even one core gets a thread, so
+    # that the main thread stays free to hear Ctrl-C.
+    cores, total, size = joblib.cpu_count(), job.replicates, job.chunk
+    workers = executor or ThreadPoolExecutor(cores, thread_name_prefix="growwalk")
+    # An executor does not tell its width. Each waiting task may hold a copy of the job.
+    window = int(min(max(2e7 // job.needs.footprint, 8), 512)) if executor else 2 * cores
+    waiting = ((first, min(size, total - first)) for first in range(0, total, size))
     running: dict[Future[R], int] = {}
     bar = notices.progress_bar(total, "replicates", progress)
     try:

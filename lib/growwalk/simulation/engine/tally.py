@@ -3,8 +3,10 @@
 All sums are integers, so they add exactly in any order. A cell is a time, a size and a column,
 which is a degree's position, a node, a depth or a number of walkers. A summary has one size only.
 
-A task keeps its sums in 32 bits if one chunk cannot overflow them, which halves the cost of adding
-to them. It then looks before each chunk whether there is still room.
+A chunk keeps its sums in 32 bits if it cannot overflow them, which halves their memory.
+
+A processor may hold back every load until it knows where all earlier stores go. So one loop finds
+the `spots` to add to, and the next adds to them.
 """
 
 from typing import Any, NamedTuple
@@ -40,14 +42,14 @@ USED = np.dtype([("blocks", "i8"), ("visits", "i8"), ("populations", "i8")], ali
 
 @by_reference
 class Tally(NamedTuple):
-    """Space that a kernel fills and `drain` empties. A count past its space says it ran out."""
+    """Space that a kernel fills. A count past its space says it ran out."""
 
     lists: bool  # whether it lists each walker seen in `visits`, or adds to sums in `blocks`
     is_direct: bool  # whether `visits` and `populations` hold a count for each cell, not a list
     is_narrow: bool  # whether the sums take 32 bits, not 64
     sizes: int
     columns: int  # cell = (time * sizes + size - n0) * columns + column
-    used: Any  # one USED
+    used: np.record  # one USED
     slots: np.ndarray  # SLOT over (time, size), flat: its run of blocks
     blocks: np.ndarray  # (block, its memory), which holds the sums over (sum, column in the block)
     wide: np.ndarray  # all of that memory, as 64-bit integers
@@ -101,35 +103,19 @@ def occurring(sums: Sums) -> tuple[np.ndarray, np.ndarray]:
     return sums.cells[block] + held - BLOCK * block, values.astype(np.int64, copy=False)
 
 
-def _most(rule: Rule, replicates: int) -> int:
-    """A replicate adds to a sum at most once, and no term is over n_max²."""
-    return replicates * rule.n_max**2
-
-
-def may_overflow(rule: Rule, tally: Tally, replicates: int) -> bool:
-    """Whether the tally must be drained before it takes this many more."""
-    held = tally.blocks[: tally.used["blocks"]].view(np.uint32)
-    return tally.is_narrow and int(held.max(initial=0)) + _most(rule, replicates) >= NARROW
-
-
 def empty(
-    rule: Rule,
-    shape: tuple[int, int],
-    replicates: int,
-    chunk: int,
-    lists: bool,
-    crowd: bool,
-    space: int,
+    rule: Rule, shape: tuple[int, int], replicates: int, lists: bool, crowd: bool, space: int
 ) -> Tally:
     """A tally over (times, sizes), with `space` 64-bit integers in each store that it needs."""
-    is_narrow = _most(rule, chunk) < NARROW
+    # A replicate adds to a sum at most once, and no term is over n_max².
+    is_narrow = replicates * rule.n_max**2 < NARROW
     (times, sizes), sums = shape, FOR_CROWD if crowd else FOR_ONE
     words = sums * BLOCK // (2 if is_narrow else 1)
     blocks = 0 if lists else space // words
     memory = aligned(np.empty, blocks * words, np.int64)
     cells = times * sizes * (rule.n_max + 1)
-    is_direct = cells <= min(space, replicates * times)
-    store, length = (np.zeros, cells) if is_direct else (np.empty, space)
+    is_direct = cells <= replicates * times
+    store, length = (np.zeros, cells) if is_direct else (np.empty, replicates * times)
     return Tally(
         lists,
         is_direct,
@@ -142,25 +128,23 @@ def empty(
         memory,
         memory.view(np.uint32),
         np.empty(blocks, np.int64),
-        store(length * lists, np.int64),
+        store((length + space * (crowd and not is_direct)) * lists, np.int64),
         store(length * crowd, np.int64),
     )
 
 
-def ran_out(tally: Tally) -> bool:
-    stores = tally.blocks, tally.visits, tally.populations
-    return any(used > len(store) for used, store in zip(tally.used.item(), stores, strict=True))
+@inlined
+def is_full(tally: Tally) -> bool:
+    return tally.used["blocks"] > len(tally.blocks) or tally.used["visits"] > len(tally.visits)
 
 
 def _counted(tally: Tally, store: np.ndarray, used: int) -> Sums:
-    if not tally.is_direct:
-        return Sums(*np.unique(store[:used], return_counts=True))
-    cells = np.flatnonzero(store)
-    counts, store[cells] = store[cells], 0
-    return Sums(cells, counts)
+    if tally.is_direct:
+        return Sums(np.flatnonzero(store), store[store > 0])
+    return Sums(*np.unique(store[:used], return_counts=True))
 
 
-def drain(tally: Tally) -> Totals:
+def totals(tally: Tally) -> Totals:
     blocks, visits, populations = tally.used.item()
     if tally.lists:
         nodes = _counted(tally, tally.visits, visits)
@@ -170,19 +154,7 @@ def drain(tally: Tally) -> Totals:
         used = np.flatnonzero((sums[:, H] != 0).view(np.uint64))  # BLOCK flags at a time
         used = used[np.argsort(tally.block_cells[used])]
         nodes = Sums(tally.block_cells[used], sums.take(used, 0))
-    tally.slots.fill(0)
-    tally.used["blocks"] = tally.used["visits"] = tally.used["populations"] = 0
     return Totals(nodes, _counted(tally, tally.populations, populations))
-
-
-@inlined
-def needs_draining(tally: Tally) -> bool:
-    """Whether a store is over half full, so that the next replicates might not fit."""
-    return (
-        2 * tally.used.blocks > len(tally.blocks)
-        or 2 * tally.used.visits > len(tally.visits)
-        or 2 * tally.used.populations > len(tally.populations)
-    )
 
 
 @inlined
@@ -259,14 +231,22 @@ def _add_block(_: Any, store: Any, at: Any, column: Any, h: Any, o: Any, m: Any)
 
 
 @inlined
-def _has_room(tally: Tally, slot: int, columns: Any) -> bool:
+def _has_room(tally: Tally, slot: int, columns: int) -> bool:
     """Make sure that a slot has blocks for these columns, and say whether there was space."""
     wanted = int64((columns + uint64(BLOCK - 1)) // uint64(BLOCK))
     return tally.slots[uint64(slot)].blocks >= wanted or _extend(tally, slot, wanted)
 
 
 @inlined
-def _add_blocks(store: Any, block: Any, sums: int, columns: Any, h: Any, o: Any, m: int) -> Any:
+def _add_blocks(
+    store: np.ndarray,
+    block: int,
+    sums: int,
+    columns: int,
+    h: np.ndarray,
+    o: np.ndarray | None,
+    m: int,
+) -> int:
     """Add to a run of blocks, and return where it starts in the store."""
     first, column = uint64(block * sums * BLOCK), uint64(0)
     while True:
@@ -277,7 +257,7 @@ def _add_blocks(store: Any, block: Any, sums: int, columns: Any, h: Any, o: Any,
 
 
 @inlined
-def _count_walkers(rule: Rule, networks: Networks, nodes: np.ndarray, o: np.ndarray) -> Any:
+def _count_walkers(rule: Rule, networks: Networks, nodes: np.ndarray, o: np.ndarray) -> int:
     """Count the walkers at `nodes` into zeros over (lane, column). Return the columns in use."""
     spots, columns, flat = networks.spots, networks.extent.columns, span(o[0], 0, o.size)
     mask, width = uint64(len(o) - 1), uint64(o.shape[1])
@@ -297,12 +277,19 @@ def _count_walkers(rule: Rule, networks: Networks, nodes: np.ndarray, o: np.ndar
 
 
 @called
-def record_crowd(rule: Rule, networks: Networks, tally: Tally, time: int, crowd: Any) -> None:
-    """Add an observation of the walkers in each lane that is kept."""
+def record_crowd(
+    rule: Rule,
+    networks: Networks,
+    tally: Tally,
+    time: int,
+    nodes: np.ndarray,
+    populations: np.ndarray,
+) -> None:
+    """Add an observation of each lane that is kept, whose walkers are among `nodes`."""
     out_of_line()
     short_loops()
-    sizes, kept, used, o = networks.sizes, networks.kept, tally.used, crowd.histogram
-    nodes, lanes, columns = span(crowd.nodes, 0, crowd.counts.alive), uint64(len(sizes)), uint64(0)
+    sizes, kept, used, o = networks.sizes, networks.kept, tally.used, networks.occupied
+    lanes, columns = uint64(len(sizes)), uint64(0)
     if tally.lists:
         for node in nodes:
             lane = node & (lanes - uint64(1))
@@ -314,7 +301,7 @@ def record_crowd(rule: Rule, networks: Networks, tally: Tally, time: int, crowd:
     # By depth only the occupied nodes are counted, and so they stand for all nodes too.
     h = o if len(networks.depths) else networks.histogram
     for lane in range(lanes):
-        slot, m = _slot(rule, tally, time, sizes[lane]), crowd.populations[lane]
+        slot, m = _slot(rule, tally, time, sizes[lane]), populations[lane]
         if not kept[lane]:
             for column in range(columns):
                 o[lane, column] = 0
@@ -329,7 +316,7 @@ def record_crowd(rule: Rule, networks: Networks, tally: Tally, time: int, crowd:
 
 
 @inlined
-def _add_lanes(store: np.ndarray, spots: np.ndarray, columns: Any, h: np.ndarray) -> None:
+def _add_lanes(store: np.ndarray, spots: np.ndarray, columns: int, h: np.ndarray) -> None:
     """One walker's O is 1 in its own column, and 0 in the others."""
     for lane in range(uint64(len(h))):
         block, column = spots[lane].place, uint64(spots[lane].column)
@@ -342,7 +329,7 @@ def _add_lanes(store: np.ndarray, spots: np.ndarray, columns: Any, h: np.ndarray
 
 
 @called
-def record_lone(rule: Rule, networks: Networks, tally: Tally, time: int, nodes: Any) -> None:
+def record_lone(rule: Rule, networks: Networks, tally: Tally, time: int, nodes: np.ndarray) -> None:
     """Add an observation of each lane that is kept, whose one walker is at `nodes`."""
     out_of_line()
     short_loops()
