@@ -100,6 +100,7 @@ SECTIONS: dict[str, Callable[[], Any]] = {
     "long runs": partial(throughput.in_passes, throughput.long_runs),
     "crowd throughput": partial(throughput.in_passes, throughput.crowds),
     "other growth": partial(throughput.in_passes, throughput.other_growth),
+    "trajectories": throughput.trajectories,
     "per event": costs.per_event,
     "histories": histories,
     "scaling": scaling,

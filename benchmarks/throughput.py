@@ -133,6 +133,22 @@ def other_growth() -> Iterator[dict[str, Any]]:
         yield {"growth": "exponential"} | compare(exponential, loops, n_max=150, rounds=10)
 
 
+def trajectories() -> Iterator[dict[str, Any]]:
+    """Runs kept apart, beside a summary of as many."""
+    t = np.linspace(0, 1000, 21)
+    for name, model in {
+        "WING, $p_m = 1$": gw.Model("wing", 1, 1),
+        "WING, $p_m = 10$": gw.Model("wing", 10, 1),
+        "BA, $p_m = 1$": gw.Model(baselines.BARABASI_ALBERT, 1, 1),
+    }.items():
+        calls = {
+            "seconds": partial(gw.trajectories, model, t, 10_000, 1, progress=False),
+            "summary": partial(gw.simulate, model, t, 10_000, 1, summary=True, progress=False),
+        }
+        best = side_by_side(calls)
+        yield {"run": name, "ratio": best["seconds"] / best["summary"]} | best
+
+
 def generator_floor() -> float:
     """Seconds for the 32 random bits that one move needs, on one thread."""
     source, refills = generator.seeded(np.random.SeedSequence(1)), 20_000
