@@ -134,6 +134,7 @@ def main() -> None:
     # No section should pay for compiling.
     for walkers in 1, 2:
         gw.simulate(gw.Model("wing", 1, 1, walkers=walkers), 1, 1)
+    gw.trajectories(gw.Model("wing", 1, 1), 1, 1)
     for name in chosen or SECTIONS:
         print(name, flush=True)
         began, rows = time.perf_counter(), SECTIONS[name]()

@@ -77,15 +77,13 @@ NOTHING = Totals(*[Sums(np.zeros(0, int), np.zeros(0, int))] * 2)
 
 
 def _merged(a: Sums, b: Sums) -> Sums:
-    # A stable sort merges two ascending runs in linear time.
-    cells = np.sort(np.append(a.cells, b.cells), kind="stable")
-    cells = cells[np.diff(cells, prepend=-1) > 0]
+    at = np.searchsorted(a.cells, b.cells)
+    new = np.append(a.cells, -1)[at] != b.cells
     fits = int(a.values.max(initial=0)) + int(b.values.max(initial=0)) < NARROW
     dtype = np.result_type(a.values, b.values) if fits else np.int64
-    values = np.zeros((len(cells), *a.values.shape[1:]), dtype)
-    values[np.searchsorted(cells, a.cells)] = a.values
-    values[np.searchsorted(cells, b.cells)] += b.values
-    return Sums(cells, values)
+    values = np.insert(a.values.astype(dtype, copy=False), at[new], 0, axis=0)
+    values[at + new.cumsum() - new] += b.values  # each has moved up by the new cells before it
+    return Sums(np.insert(a.cells, at[new], b.cells[new]), values)
 
 
 def add(a: Totals, b: Totals) -> Totals:
