@@ -5,6 +5,7 @@ import re
 
 import jupytext
 import pytest
+from myst_parser.mdit_to_docutils.base import default_slugify
 
 from support import ROOT
 
@@ -64,3 +65,14 @@ def test_no_caption_says_left_or_right_since_a_phone_stacks_the_panels():
     ]
     captions = [figure["caption"] for figure in figures if "caption" in figure]
     assert captions and [caption for caption in captions if side.search(caption)] == []
+
+
+def test_a_link_to_another_page_names_its_file_as_jupyterlab_needs():
+    for path, text in TEXTS.items():
+        prose = re.sub(
+            r"^```\{code-cell\}.*?^```$|\$\$.*?\$\$|\$.*?\$", "", text, flags=re.M | re.S
+        )
+        assert re.findall(r"\{(?:doc|ref)\}`.*?`|\]\([\w-]+\)", prose) == [], path.name
+        headings = re.findall(r"^#+ (.*)", prose, re.M)
+        here = {*re.findall(r"^\((\S+)\)=$", prose, re.M), *map(default_slugify, headings)}
+        assert set(re.findall(r"\]\(#(.*?)\)", prose)) <= here, path.name
