@@ -238,3 +238,17 @@ def test_parents_with_no_row_and_times_that_were_not_used_are_reported():
 def test_bad_input_is_refused_with_its_cause(source, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         read_arrivals(source, **options)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "2020-01-01 {}:00 UTC+0{}:00",
+        "2020-01-01 {}:00 GMT+{}",
+        "Wed Jan 01 2020 {}:00:00 GMT+0{}00 (A Zone)",
+    ],
+)
+def test_an_offset_after_the_name_of_a_zone_is_east_of_it(form, tmp_path):
+    rows = f"source,target,time\nc,a,{form.format(11, 1)}\nb,a,{form.format(12, 3)}\n"
+    (tmp_path / "a.csv").write_text(rows)
+    assert list(gw.read_arrivals(tmp_path / "a.csv", time="time").labels) == ["a", "b", "c"]

@@ -159,3 +159,11 @@ def test_long_numbers_that_a_blank_turned_into_floats_are_refused(file):
     with pytest.raises(ValueError, match=r"lost digits.*dtype=str"):
         gw.read_network(pd.read_csv(path))
     assert list(quietly(pd.read_csv(path, dtype=str)).edges) == [(10**17 + 1, 10**17 + 2)]
+
+
+@pytest.mark.parametrize("mark", [",", "\t"])
+def test_a_first_row_of_tagged_numbers_is_not_taken_for_a_title(mark, tmp_path):
+    (file := tmp_path / "links.csv").write_text("#157,#160\n12,13\n13,14\n".replace(",", mark))
+    with pytest.raises(ValueError, match="header=False"):
+        gw.read_network(file)
+    assert gw.read_network(file, header=False).has_edge("#157", "#160")

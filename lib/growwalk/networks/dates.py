@@ -48,6 +48,8 @@ def read(
     refuse([not _PLAIN.match(x) for x in dates], f"is no number, and no plain date. {_CURE}")
     if any(zones := [bool(_ZONE.search(x)) for x in dates]):
         refuse(np.logical_not(zones), "has no time zone, though others have. Give it one.")
+        # After GMT or UTC the parser would reverse an offset's sign, as POSIX does.
+        dates = [re.sub(r"(GMT|UTC) ?(?=[-+]\d)| \(.*\)$", "", x) for x in dates]
     for format in "ISO8601", "%Y-%m-%d %I:%M %p", "mixed":  # the last is slow
         times = pd.to_datetime(dates, format=format, utc=True, errors="coerce")
         if not times.hasnans:

@@ -32,7 +32,8 @@ def split(table: Rows, options: Options) -> tuple[Row, list[Row], list[str]]:
         False,
     )
     while rows[1:] and len(titles) < _TOP and _is_text(rows[0], rows[1:]):
-        if header is False and len(rows[0]) == len(rows[-1]):
+        tagged = any(re.fullmatch(r"[#%]\d+", x) for x in rows[0][:2])  # a name, and never a title
+        if (header is False or tagged) and len(rows[0]) == len(rows[-1]):
             break
         row, *rows = rows
         titles.append(row)
