@@ -18,6 +18,7 @@ def runs():
     return {
         "crowd": gw.simulate(CROWD, [1, 2], 2000, 1),
         "summary": gw.simulate(CROWD, [1, 2], 2000, 1, summary=True),
+        "fixed": gw.simulate(gw.Model("wing", 1, 1, walkers=3), [1, 2], 500, 1),
         "solved": gw.solve(dying, [1, 2], "stationary"),
         "lone": gw.simulate(LONE, [1, 2], 2000, 1),
     }
@@ -33,6 +34,8 @@ def test_a_crowd_that_was_cut_along_m_is_refused(runs):
         whole.where(whole.m < 3, drop=True),
         whole.sel(m=slice(1, 3), k=[1]),
         runs["summary"].sel(m=slice(1, 3)),
+        runs["fixed"].sel(m=slice(0, 2)),
+        runs["fixed"].sel(m=slice(0, 2), k=[1]),
     ):
         for measure in gw.walker_degree, lambda cut: gw.distance(whole, cut):
             with pytest.raises(ValueError, match="without a cut along m"):
@@ -46,7 +49,7 @@ def by_definition(whole, cut):
     return (counts / (counts.sum("k") if "m" in whole.dims else 1)).sel(k=cut.k)
 
 
-@settings(max_examples=80)
+@settings(max_examples=100)
 @given(st.data())
 def test_the_law_is_right_after_any_cut_and_is_refused_only_after_one_along_m(runs, data):
     cut = whole = runs[data.draw(st.sampled_from(list(runs)))]
@@ -90,3 +93,5 @@ def test_a_long_run_is_compared_with_every_time():
     assert apart.equals(gw.distance(result, limit))
     assert apart.sel(t=0) == pytest.approx(1 - limit.walker_degree.sel(k=4).item())
     assert apart.sel(t=300) < 2 * gw.distance(limit, result, noise=True).sel(t=300)
+    with pytest.raises(ValueError, match="cut along k"):
+        gw.distance(limit.sel(k=[1, 2]), result)

@@ -3,6 +3,7 @@ import sys
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
@@ -40,8 +41,6 @@ def test_a_saved_sweep_holds_each_run_padded_with_zeros_and_its_model(by, engine
         run = saved.sel(rule=rule, start=start, p_g=p_g)
         assert gw.Model.from_result(run) == model(rule, STARTS[start], p_g)
         again = gw.simulate(gw.Model.from_result(run), run.t, run.replicates, run.seed, by=by)
-        if by == "node":
-            again["node"] = again.node.astype(str)
         assert gw.distance(run, again).max() < 1e-12
     with pytest.raises(ValueError, match="several models"):
         gw.Model.from_result(saved.sel(rule="rng"))
@@ -73,6 +72,41 @@ def test_numbers_arrays_and_dicts_are_joined_and_only_a_probability_is_padded_wi
     assert law.walker_degree.sel(t=1).values.tolist() == [[1, 0, 0], [0, 0, 1]]
     means = gw.sweep(lambda n: {"mean": xr.DataArray(np.ones(n), dims="N")}, n=[1, 2])
     np.testing.assert_equal(means["mean"].values, [[1, np.nan], [1, 1]])
+
+
+def test_a_law_is_padded_with_zero_under_any_name_and_its_running_sum_is_not():
+    def law(p_g):
+        return gw.walker_degree(gw.solve(gw.Model("wing", 0, p_g), 1))
+
+    assert gw.sweep(lambda p_g: {"x": law(p_g)}, p_g=[0.1, 2]).x.mean("p_g").sum() == pytest.approx(
+        1
+    )
+    running = gw.sweep(lambda p_g: law(p_g).cumsum("k"), p_g=[0.1, 2]).walker_degree
+    np.testing.assert_allclose(running.isel(t=0, k=-1), [np.nan, 1], rtol=1e-6)
+
+
+def test_picked_values_flags_and_tables_can_be_returned():
+    law = xr.DataArray([0.2, 0.8], {"k": [1, 2]})
+    parts = gw.sweep(lambda a: {"x": law.sel(k=1), "y": law[1], "z": np.float64(a) > 1}, a=[1, 2])
+    assert parts.to_dataarray().values.tolist() == [[0.2, 0.2], [0.8, 0.8], [0, 1]]
+    table = gw.sweep(lambda a: pd.DataFrame({"low": [a, 0]}, ["p_m", "phi"]), a=[1, 2])
+    assert table.low.sel(index="p_m").values.tolist() == [1, 2]
+
+
+def test_values_that_differ_by_rounding_are_one_label_and_the_function_gets_its_own():
+    one, other = (gw.sweep(lambda a: a, a=x) for x in (np.linspace(0, 1, 11), np.arange(11) / 10))
+    assert (one - other).sizes["a"] == 11
+    assert one.sel(a=0.3).value == one.sel(a=0.1 * 3).value == 0.1 * 3
+
+
+def test_a_sweep_over_methods_keeps_the_noise_and_the_seed():
+    model = gw.Model("wing", 1, 1)
+    runs = {"sampled": gw.simulate(model, 1, 500, 7), "solved": gw.solve(model, 1)}
+    swept = gw.sweep(lambda how: how, how=runs)
+    sampled, solved = (swept.sel(how=how) for how in runs)
+    noise = gw.distance(*runs.values(), noise=True).item()
+    assert gw.distance(sampled, solved, noise=True).item() == pytest.approx(noise)
+    assert gw.simulate(model, 1, sampled.replicates, sampled.seed).identical(runs["sampled"])
 
 
 def test_a_sweep_of_sweeps_keeps_its_models():
@@ -123,7 +157,13 @@ def test_what_was_finished_survives_ctrl_c_and_runs_that_cannot_be_joined():
         (dict, {"a": [gw.Growth()]}, "a label each"),
         (dict, {"a": range(1000), "b": range(1000)}, "runs in a sweep"),
         (dict, {"a": [1], "progress": "yes"}, "progress must"),
-        (lambda a: None, {"a": [1]}, "not NoneType"),
+        (lambda a: None, {"a": [1]}, "gave a NoneType"),
+        (lambda a: {"v": [a, a]}, {"a": [1]}, "gave a list"),
+        (
+            lambda s: gw.simulate(gw.Model("rng", 1, 1), 1, 9, summary=s),
+            {"s": [False, True]},
+            "summary=",
+        ),
         (lambda t: gw.fcng_density(gw.Model("rng", 1, 1), t), {"t": [1]}, "their own t"),
         (lambda a: xr.DataArray(np.zeros(10**6)), {"a": range(1000)}, "fewer points"),
     ],

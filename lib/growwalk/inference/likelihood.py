@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from .. import checks, limits, notices
 from ..networks import Arrivals
+from ..results.times import number_axis
 from ..simulation.engine.compiler import announced, cached
 from . import waiting
 from .draws import Observed
@@ -70,7 +71,8 @@ def log_likelihood(
     if len(single) == len(axes):
         return float(values[0])
     grid = np.reshape(values, [len(axis) for axis in reversed(axes.values())]).T
-    return xr.DataArray(grid, axes, list(axes), "log_likelihood").squeeze(single)
+    labels = {name: number_axis(values, name) for name, values in axes.items()}
+    return xr.DataArray(grid, labels, list(axes), "log_likelihood").squeeze(single)
 
 
 def _axis(name: str, values: ArrayLike) -> list[float]:

@@ -39,7 +39,8 @@ class Check(pd.DataFrame):
 
 def compare(observed: np.ndarray, regrown: np.ndarray) -> Check:
     """`regrown` is over (replicate, statistic). A true model misses each range 1 time in 100."""
-    low, high = np.quantile(regrown, [0.005, 0.995], axis=0, method="weibull")
+    rank = (len(regrown) + 1) // 200
+    low, high = np.sort(regrown, axis=0)[[rank - 1, -rank]]
     verdict = np.select([observed < low, observed > high], ["too high", "too low"], "agrees")
     columns = {"observed": observed, "regrown": regrown.mean(axis=0), "low": low, "high": high}
     return Check(columns | {"verdict": verdict}, STATISTICS)

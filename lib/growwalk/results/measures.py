@@ -85,6 +85,9 @@ def distance(a: xr.Dataset, b: xr.Dataset, *, noise: bool = False) -> xr.DataArr
         raise ValueError(
             f"a is by {_COLUMNS[column]} and b by {_COLUMNS[other]}. Give both the same by=."
         )
+    if column == "node" and (a.node.dtype.kind in "if") != (b.node.dtype.kind in "if"):
+        # A sweep over numbered and named starts holds every label as text.
+        a, b = (x.assign_coords(node=x.node.astype(str)) for x in (a, b))
     first, second = map(_stderr if checks.flag("noise", noise) else _walker_law, (a, b))
     if "t" in first.coords and "t" in second.coords:
         ours, theirs = np.sort(a.t, None), np.sort(b.t, None)
@@ -118,7 +121,7 @@ def _prepared(name: str, result: xr.Dataset) -> tuple[xr.Dataset, str]:
         counts = [key for key in variables if key.startswith("occupied_count")]
         result = result.rename({key: key.replace("_count", "") for key in counts})
     elif "walker_degree" in variables and "occupied" not in variables:
-        result = result.rename(walker_degree="occupied")
+        result = result.rename(walker_degree="occupied").assign(lost=result.get("lost", 0.0))
     elif "occupied" not in variables or "N" not in result.coords:
         result = xr.Dataset({"occupied": 0})
     column = next((axis for axis in _COLUMNS if axis in result.occupied.dims), None)
@@ -154,12 +157,15 @@ def _has_every_m(result: xr.Dataset) -> bool:
         return False
     counted, placed = _walkers(result), _total(result.occupied * _weight(result))
     spare = (counted - placed).where(~_alone(result), 0).fillna(0) / placed.clip(1e-6).fillna(1)
-    if (spare < -_SLACK).any():
+    # A crowd that has lost its only m looks like one walker, but for the walkers that it places.
+    began = result.get("walkers", result.attrs.get("walkers", 0))
+    emptied = (placed > 1 + _SLACK) | (began > result.m.max()) | (result.m.min() > 0)
+    if (spare < -_SLACK).any() or (_alone(result) & emptied).any():
         return False
     # A cut along k can leave fewer placed than counted, and one along N less than all the chance.
     most = result.get("N", np.inf) if result.attrs.get("p_b", 1) else result.attrs.get("walkers", 0)
     return bool(
-        (spare < _SLACK).all()
+        ((spare < _SLACK).all() and (placed > 0).any())
         or ("lost" in result and not _population_cut(result))
         or 0 < np.max(most) <= result.m.count() - 1 == result.m.max()
     )
@@ -186,6 +192,8 @@ def _check_whole(column: str, **results: xr.Dataset) -> None:
     for (name, result), other in zip(results.items(), reversed(results.values()), strict=True):
         if "lost" not in result or not _law_cut(result):
             continue
+        if "speed" in result:
+            raise ValueError(f"{name} is a long run that was cut along k. Pass it whole.")
         beyond = other.occupied * _weight(other)
         for axis in {"N", column} & set(result.coords) & set(other.coords):
             if (_total(beyond.where(~other[axis].isin(result[axis].values), 0)) > _MUCH_LOST).any():
@@ -259,5 +267,6 @@ def _stderr(result: xr.Dataset) -> xr.DataArray:
     per_unit = (error**2).sum(cells, min_count=1) / spread.where(spread > 0, 1)
     stderr = (law * (1 - law) * per_unit).clip(min=0) ** 0.5
     if "population" in result:
-        return stderr.where(_alone(result), result.walker_degree_stderr)
-    return stderr
+        stderr = stderr.where(_alone(result), result.walker_degree_stderr)
+    # In a sweep over methods, a run that drew no sample has NaN for its errors.
+    return stderr.where(result.coords.get("method", "simulate") == "simulate", 0 * law)

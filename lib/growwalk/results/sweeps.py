@@ -7,10 +7,12 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from .. import checks, limits, notices
 from . import datasets, signatures
+from .times import number_axis
 
 Point = tuple[Hashable, ...]  # a label for each name of the grid
 
@@ -26,7 +28,7 @@ def sweep(
 ) -> xr.Dataset:
     """Call a function at every point of a grid, and join what it returns.
 
-    A size, degree, node, depth or number of walkers that a run does not span has probability 0.
+    In a result or a law, a size, degree or node that a run does not span has probability 0.
     Anything else that a run lacks, such as a time, is NaN. `Model.from_result` gives the model of
     a run that is picked with ``.sel``, also after saving.
 
@@ -36,8 +38,8 @@ def sweep(
     Parameters
     ----------
     function : callable
-        It gets one value for each name, by keyword. It returns a Dataset, a DataArray, a dict of
-        them, or a number, which becomes the variable ``value``.
+        It gets one value for each name, by keyword. It returns a Dataset, a DataArray, a DataFrame,
+        a number, which becomes the variable ``value``, or a dict of numbers and DataArrays.
     progress : bool, optional
         Whether to show one bar for all the runs. By default it appears after two seconds.
     **grid : sequence or dict
@@ -106,21 +108,25 @@ def _labelled(name: str, values: Any) -> dict[Hashable, Any]:
         )
     if not all(isinstance(label, Real) for label in labels):
         labels = list(map(str, labels))
-    if not labels or len(set(labels)) < len(labels):
+    if not labels or not _axis(name, labels).is_unique:
         raise ValueError(f"{name} must hold at least one value, and each only once.")
     return dict(zip(labels, values, strict=True))
 
 
+def _axis(name: str, labels: list[Any]) -> pd.Index:
+    array = _array(labels)
+    if array.dtype.kind == "f" and np.isfinite(array).all():
+        return number_axis(array, name)
+    return pd.Index(array, array.dtype, name=name)
+
+
 def _as_dataset(run: Any, names: Iterable[str]) -> xr.Dataset:
+    run = run.to_xarray() if hasattr(run, "to_xarray") else run
     if isinstance(run, xr.DataArray):
         run = run.to_dataset(name=run.name or "value").assign_attrs(run.attrs)
-    elif isinstance(run, Mapping | Real) and not isinstance(run, xr.Dataset):
-        run = xr.Dataset(run if isinstance(run, Mapping) else {"value": run})
     if not isinstance(run, xr.Dataset):
-        raise TypeError(
-            "function must return a Dataset, a DataArray, a dict of them or a number, "
-            f"not {type(run).__name__}."
-        )
+        parts = run if isinstance(run, Mapping) else {"value": run}
+        run = xr.Dataset({name: _as_variable(part) for name, part in parts.items()})
     for name in {*names} & {*run.dims, *run.data_vars}:
         raise ValueError(f"The results have their own {name}. Give the sweep's another name.")
     run = run.drop_encoding().drop_vars(names, errors="ignore")
@@ -133,6 +139,17 @@ def _as_dataset(run: Any, names: Iterable[str]) -> xr.Dataset:
     ):
         run = run.assign_coords(t=t)  # as from an older file
     return run
+
+
+def _as_variable(part: Any) -> xr.DataArray:
+    if isinstance(part, xr.DataArray):
+        return part.reset_coords(drop=True)  # such as the k at which each was picked
+    if isinstance(part, Real | np.bool_) or getattr(part, "shape", None) == ():
+        return xr.DataArray(part)
+    raise TypeError(
+        "function must return a Dataset, a DataArray, a DataFrame, a number, or a dict of numbers "
+        f"and DataArrays, but gave a {type(part).__name__}."
+    )
 
 
 def _check_size(run: xr.Dataset, count: int) -> None:
@@ -154,6 +171,8 @@ def _joined(finished: Mapping[Point, xr.Dataset], axes: Mapping[str, Mapping]) -
     own[signatures.COORDINATE] = [signatures.name(run.attrs) for run in runs]
     for name, values in own.items():
         if any(value != "" for value in values) and name not in {*axes, *joined.variables}:
+            numbers = all(isinstance(value, Real) for value in values if value != "")
+            values = [np.nan if numbers and value == "" else value for value in values]
             joined.coords[name] = "_run", _array(values)
 
     # Over the grid: each point's place among the runs. One that failed takes a blank at their end.
@@ -164,7 +183,9 @@ def _joined(finished: Mapping[Point, xr.Dataset], axes: Mapping[str, Mapping]) -
         joined = joined.assign_coords(_run=range(len(runs)))
         joined = joined.reindex(_run=range(len(runs) + 1), fill_value=blank).drop_vars("_run")
     joined = joined.isel(_run=xr.Variable(tuple(axes), at))
-    joined = joined.assign_coords({name: _array(list(labels)) for name, labels in axes.items()})
+    joined = joined.assign_coords(
+        {name: _axis(name, list(labels)) for name, labels in axes.items()}
+    )
     joined.attrs = attrs
     return datasets.storable(joined)
 
@@ -177,16 +198,27 @@ def _array(values: list[Any]) -> np.ndarray:
 
 def _padded(runs: list[xr.Dataset], count: int) -> list[xr.Dataset]:
     """The runs, on the same sizes, degrees and other outcomes."""
-    for name in {name for run in runs for name in run}:
-        if len({frozenset(run[name].dims) for run in runs if name in run}) > 1:
-            raise ValueError(f"The runs have {name} over different axes. Give all the same by=.")
+    shapes = {(str(x).replace("_count", ""), frozenset(run[x].dims)) for run in runs for x in run}
+    if len(shapes) > len(dict(shapes)):
+        raise ValueError("The runs are over different axes. Give all the same by= and summary=.")
     if len({run.node.dtype.kind == "i" for run in runs if "node" in run.dims}) > 1:
         runs = [run.assign_coords(node=_array(run.node.astype(str).values)) for run in runs]
     outcomes = xr.align(*(run.drop_vars(list(run)) for run in runs), join="outer")[0]
     _check_size(runs[0].reindex_like(outcomes), count)
     spanned = {axis: outcomes[axis] for axis in _OUTCOMES if axis in outcomes.dims}
-    zeros = {name: 0 for run in runs for name in run if str(name).startswith(_CHANCES)}
+    names = {name for run in runs for name in run}
+    zeros = {x: 0 for x in names if all(_is_chance(run, x) for run in runs if x in run)}
     return [
         run.reindex({axis: spanned[axis] for axis in {*spanned} & {*run.dims}}, fill_value=zeros)
         for run in runs
     ]
+
+
+def _is_chance(run: xr.Dataset, name: Hashable) -> bool:
+    """Whether a variable is 0 beyond its outcomes: a result's own, or a law that sums to 1."""
+    ours, values = str(name).startswith(_CHANCES), run[name]
+    if (ours and "lost" in run) or values.dtype.kind != "f":
+        return ours
+    excess = values.sum([axis for axis in _OUTCOMES if axis in values.dims]) - 1
+    # A running sum keeps the name of its law, but passes 1.
+    return bool(((excess if ours else abs(excess)) < 1e-3).all())

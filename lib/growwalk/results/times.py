@@ -11,6 +11,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+
+from .. import checks
 
 CLOSE = 1e-6  # times that agree to this share are one time, also in single precision
 _PRINTED = 4  # the digits that xarray shows
@@ -61,3 +64,8 @@ def time_axis(t: np.ndarray, name: Hashable = "t", given: np.ndarray | None = No
     if all(float(f"{time:.{_PRINTED}g}") == time for time in asked):
         return pd.Index(t, name=name)
     return _forgiving(t, name)
+
+
+def number_axis(given: ArrayLike, name: Hashable) -> pd.Index:
+    """The index of a parameter's values, which are rounded and selected as times are."""
+    return time_axis(checks.rounded(given), name, np.asarray(given))
