@@ -24,4 +24,6 @@ settings = {
 (overrides / "growwalk.json").write_text(json.dumps(settings, indent=2))
 
 gw.simulate(gw.Model("wing", p_m=1, p_g=1), t=1, replicates=1, progress=False)
-gw.history(gw.Model("wing", p_m=1, p_g=1), t=1)
+gw.trajectories(gw.Model("wing", p_m=1, p_g=1), t=1, replicates=1, progress=False)
+seen = gw.history(gw.Model("wing", p_m=1, p_g=1), t=10, seed=1)
+gw.log_likelihood(seen, p_m=1, at_walker=0.5, preferential=0.5)

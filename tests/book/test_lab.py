@@ -30,7 +30,8 @@ LONG = HEADER + "".join(
 )
 CHOICES = f"""{HEADER}# Choices
 
-See [`model/rules.py`](../lib/growwalk/model/rules.py#Growth) and [a label](filled.md#label).<!-- with Binder: Press
+See [`model/rules.py`](../lib/growwalk/model/rules.py#Growth) and
+[a label](filled.md#label).<!-- with Binder: Press
 <a href="x">this</a>. --> Or [](bare.md).
 
 ```{{code-cell}} ipython3
