@@ -25,5 +25,5 @@ settings = {
 
 gw.simulate(gw.Model("wing", p_m=1, p_g=1), t=1, replicates=1, progress=False)
 gw.trajectories(gw.Model("wing", p_m=1, p_g=1), t=1, replicates=1, progress=False)
-seen = gw.history(gw.Model("wing", p_m=1, p_g=1), t=10, seed=1)
-gw.log_likelihood(seen, p_m=1, at_walker=0.5, preferential=0.5)
+seen = gw.read_arrivals(gw.history(gw.Model("wing", p_m=1, p_g=1), t=60, seed=1))
+gw.fit(seen, progress=False).check(seed=1, progress=False)

@@ -215,13 +215,18 @@ def test_a_chapter_opens_as_a_notebook_runs_and_its_slider_redraws(lab, browser)
     page.locator(".widget-slider .noUi-handle").first.press("ArrowRight")
     expect(picture).not_to_have_attribute("src", before)
     expect(picture).to_have_count(1)
+    assert page.locator(".explorer, [data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+    page.close()
 
-    quoted = re.findall(r"\{eval\}`(.*?)`", (lab[2] / "wing.md").read_text("utf-8"))
+
+def test_a_chapters_numbers_stand_in_its_prose_once_it_has_run(lab, browser):
+    page = run_all(opened("index", lab, browser))
+    expect(page.locator(".myst p", has_text="misplaces")).to_contain_text(re.compile(r"\d% of the"))
+    quoted = re.findall(r"\{eval\}`(.*?)`", (lab[2] / "index.md").read_text("utf-8"))
     assert quoted
     expect(
         page.locator(".myst code", has_text=re.compile(f"^({'|'.join(quoted)})$"))
     ).to_have_count(0)
-    assert page.locator(".explorer, [data-mime-type='application/vnd.jupyter.stderr']").count() == 0
     page.close()
 
 

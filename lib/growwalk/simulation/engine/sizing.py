@@ -78,6 +78,7 @@ def lanes(each: Needs, clockless: bool) -> int:
 
 def chunk(request: Request, each: Needs, replicates: int, lanes: int, clockless: bool) -> int:
     """Replicates per chunk. It must not depend on the executor, or the bits would."""
+    replicates = min(replicates, 2**62)  # the job is then refused, but a float must not overflow
     work, per_time = replicates * each.work, len(request.rates) + CELL * each.cells
     set_up = CHUNK + lanes * each.footprint + len(request.times) * per_time
     worthwhile = max(work * SET_UP_SHARE / set_up, min(work / set_up, FEWEST), 1)
