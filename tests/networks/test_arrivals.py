@@ -252,3 +252,8 @@ def test_an_offset_after_the_name_of_a_zone_is_east_of_it(form, tmp_path):
     rows = f"source,target,time\nc,a,{form.format(11, 1)}\nb,a,{form.format(12, 3)}\n"
     (tmp_path / "a.csv").write_text(rows)
     assert list(gw.read_arrivals(tmp_path / "a.csv", time="time").labels) == ["a", "b", "c"]
+
+
+def test_names_that_differ_only_in_case_arrive_apart_with_a_warning():
+    with pytest.warns(UserWarning, match="letter case, such as 'ANN' and 'Ann'"):
+        assert read_arrivals([("Bo", "Ann"), ("ANN", "Bo")]).labels == ("Ann", "Bo", "ANN")

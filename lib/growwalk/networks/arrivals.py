@@ -13,7 +13,7 @@ import pandas as pd
 from .. import notices
 from . import dates, edgelist, ends, files, objects, sources
 from .edgelist import Listing
-from .links import Column, Options
+from .links import Column, Options, respelt
 from .table import column
 
 if TYPE_CHECKING:
@@ -205,7 +205,7 @@ def _from_table(listed: Listing, options: Options, date_format: str | None) -> l
         seen, wrong = _in_turn(found.labels, found.edges[group], its_times)
         results.append(replace(seen, origin=origin))
         late += group[wrong].tolist()
-    notes += _about_parents(listed, found.edges, late)
+    notes += _about_parents(listed, found.edges, late) + respelt(found.labels)
     if notes:
         notices.warn(" ".join(notes))
     return results

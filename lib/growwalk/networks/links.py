@@ -76,6 +76,18 @@ def as_labels(names: list[str]) -> list[int] | list[str]:
     return names
 
 
+def respelt(labels: Sequence[Hashable]) -> list[str]:
+    """A sentence for the warning, if one name may have been typed in two ways."""
+    spellings: dict[str, str] = {}
+    for name in labels:
+        if isinstance(name, str) and (other := spellings.setdefault(name.casefold(), name)) != name:
+            return [
+                f"Some names differ only in letter case, such as {other!r} and {name!r}. "
+                "They are different nodes; respell them if they are one."
+            ]
+    return []
+
+
 def named(ends: list[str], others: Iterable[str] = ()) -> Links:
     """`ends` holds two names for each link, and a blank one gets −1. `others` may add nodes."""
     codes, names = pd.factorize(np.array(["", *ends, *others], object))

@@ -161,15 +161,8 @@ def _report(found: Links, network: Network, where: str) -> None:
     if dropped:
         model = "The model is undirected and unweighted, with no self-loops."
         notes.insert(0, f"{model} Dropped from {where}: {'; '.join(dropped)}.")
-    if found.typed and isinstance(network.labels[0], str):
-        spellings: dict[str, str] = {}
-        for label in network.labels:
-            if (other := spellings.setdefault(label.casefold(), label)) != label:
-                notes.append(
-                    f"Some names differ only in letter case, such as {other!r} and {label!r}. "
-                    "They are different nodes; respell them if they are one."
-                )
-                break
+    if found.typed:
+        notes += links.respelt(network.labels)
     if notes:
         size = f"{network.size} nodes and {network.adjacency.nnz // 2} links"
         notices.warn(f"{' '.join(notes)} The network has {size}.")
