@@ -45,6 +45,9 @@ CLIPPED = """[...document.querySelectorAll("article mjx-math")].filter(math => {
         if (box.matches(".math, p, li, div, article") && right > edge(box) + 2) return true;
     }
 }).map(math => math.parentElement.textContent)"""
+WIDE_CODE = """[...document.querySelectorAll(".cell_input pre")]
+    .filter(code => !code.closest("details") && code.scrollWidth > code.clientWidth + 2)
+    .map(code => code.textContent)"""
 OUTSIDE_CARD = """[...document.querySelectorAll(".stacked span")].filter(panel => {
     const [inner, card] = [panel, panel.closest(".stacked")].map(e => e.getBoundingClientRect());
     return inner.left < card.left || inner.right > card.right;
@@ -96,6 +99,8 @@ def test_a_page_is_whole_offline_works_on_a_phone_and_is_unbroken_on_a_desktop(n
     page.evaluate(SETTLE)
     expect(page.locator(".stacked, img.cut, .math.long")).to_have_count(0)
     assert page.locator("div.math:has(.broken)").all_text_contents() == []
+    page.set_viewport_size({"width": 1280, "height": 900})  # a laptop has a narrower column
+    assert page.evaluate(WIDE_CODE) == []
 
 
 def assert_all_is_typeset(page):

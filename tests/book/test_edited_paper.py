@@ -81,7 +81,7 @@ def test_the_master_equations_match_enumeration_from_another_start(capsys):
     [
         ("rdng", {"5, 15": "3, 9", "size=600": "size=60"}, ("equations", "formula")),
         ("rng", {"5, 15": "3, 9", "20_000": "200"}, ("equations", "formula")),
-        ("wing", {"range(40)": "range(2)", "size=100": "size=20"}, ("counted", "inferred")),
+        ("wing", {"range(40)": "range(2)", "n0), 100,": "n0), 20,"}, ("counted", "inferred")),
     ],
 )
 def test_a_resting_walker_obeys_the_equations_at_other_values(name, edits, check, capsys):
