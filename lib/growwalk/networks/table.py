@@ -56,9 +56,9 @@ def column(rows: list[Row], c: int) -> list[str]:
 def read(text: str, lists: bool = False) -> Rows:
     """In adjacency `lists`, many lines may hold one name and so no separator."""
     text = re.sub(r'(?m)^"?sep=.?"?$', "", text)  # Excel's hint
-    mark = _separator(text, lists)
+    mark, signs = _separator(text, lists), "#" in text or "%" in text
     # Where later fields are names such as #157, a line that starts with one is no comment.
-    tags = mark and re.search(rf"(?m)[{mark}] *{_TAG}", re.sub(r"(?m)^[#%]\s\D.*", "", text))
+    tags = mark and signs and re.search(f"[{mark}] *{_TAG}", re.sub(r"(?m)^[#%]\s\D.*", "", text))
     comment = re.compile(r"[ \t]*" + (rf"(?!{_TAG}.*[{mark}])" if tags else "") + "[#%]")
     text, hidden = _hide(text, mark or " \t", comment.pattern, _SURE_REMARK if mark else _REMARK)
     rows, lines, comments, number, shown = [], [], {}, 0, iter(hidden)
@@ -74,7 +74,7 @@ def read(text: str, lists: bool = False) -> Rows:
             gapped.add(tuple(fields))
         while fields and not fields[-1]:
             fields.pop()
-        if fields and (comment.match(line) or (len(fields) == 1 and fields[0][:2] == "# ")):
+        if signs and fields and (comment.match(line) or (not fields[1:] and fields[0][:2] == "# ")):
             comments[number] = tuple(fields)
         elif fields and line.strip(" \t,;"):
             rows.append(tuple(fields))

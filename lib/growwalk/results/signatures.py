@@ -95,5 +95,5 @@ def _sample(result: xr.Dataset) -> dict[Hashable, list[Any]]:
         cells.append(time * grid.size + large[(spread * (len(large) - 1)).astype(int)])
     at = np.unravel_index(np.unique(np.concatenate(cells)), values.shape)
     axes = zip(values.dims, at, strict=True)
-    places = {axis: result[axis].values[i].tolist() for axis, i in axes}
+    places = {axis: result.variables[axis].values[i].tolist() for axis, i in axes}
     return places | {main(result): values.values[at].tolist()}

@@ -9,7 +9,7 @@ import numpy as np
 from .engine.compiler import called, inlined
 from .engine.generator import below, uniform
 from .engine.intrinsics import either, int64, out_of_line, short_loops, span, uint64
-from .network import NOBODY, Networks, Rule, add_neighbour, add_node, count, reserve
+from .network import NOBODY, Networks, Rule, add_neighbour, add_node, count, raise_degree, reserve
 
 
 @inlined
@@ -31,7 +31,7 @@ def grow(rule: Rule, networks: Networks, lane: int, anchor: int, source: np.reco
         add_node(networks, lane, size, first, int64(1))
         counts[uint64(rule.leaf)] += 1  # the old node's new column is no lower, and marks it in use
         networks.links[uint64(first)] = old
-        add_neighbour(rule, networks, counts, old, new)
+        add_neighbour(networks, counts, raise_degree(rule, networks, old), new)
 
 
 @called
@@ -56,9 +56,7 @@ def _grow_by_any_rule(
         _list_ends(networks, lane, new, olds)
     else:
         _choose_uniformly(networks, lane, size, anchor, olds, source)
-    for old in olds:
-        networks.chosen[old] = False
-        add_neighbour(rule, networks, counts, old, new)
+    _link_back(rule, networks, counts, new, olds)
     count(networks, counts, uint64(rule.column[uint64(degree)]))
     if len(networks.depths):
         depths = networks.depths
@@ -66,6 +64,26 @@ def _grow_by_any_rule(
         for i in range(uint64(degree)):
             if depths[olds[i]] < depths[new]:
                 depths[new] = depths[olds[i]] + 1
+
+
+@inlined
+def _link_back(
+    rule: Rule, networks: Networks, counts: np.ndarray, new: int, olds: np.ndarray
+) -> None:
+    """Add `new` to the rows of `olds`.
+
+    A load may wait until the processor knows where each earlier store goes. So each link is
+    finished only once the next one has been begun.
+    """
+    old = uint64(olds[0])
+    begun = raise_degree(rule, networks, old)
+    networks.chosen[old], old = False, uint64(olds[1])
+    for i in range(uint64(1), uint64(len(olds))):
+        following, before = uint64(olds[i + uint64(1)]), begun
+        begun = raise_degree(rule, networks, old)
+        networks.chosen[old], old = False, following
+        add_neighbour(networks, counts, before, new)
+    add_neighbour(networks, counts, begun, new)
 
 
 @inlined

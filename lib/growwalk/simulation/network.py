@@ -96,7 +96,7 @@ def copies(
     """Lanes that hold the start's `layout`, with `spare` places each for links to come."""
     (start_rows, start_links), lane = start, np.arange(lanes, dtype=np.uint32)
     used = len(start_links)
-    links = np.empty(lanes * (used + spare), np.uint32)
+    links = np.empty(lanes * (used + spare) + 1, np.uint32)[:-1]  # `attachment` reads one ahead
     np.add(start_links * lanes, lane[:, None], out=links[: lanes * used].reshape(lanes, used))
     rows = np.zeros((rule.n_max, lanes), ROW)
     rows["first"][: rule.n0] = start_rows["first"][:, None] + used * lane
@@ -182,17 +182,24 @@ def _widen(rule: Rule, networks: Networks, row: np.record) -> bool:
 
 
 @inlined
-def add_neighbour(rule: Rule, networks: Networks, counts: np.ndarray, node: int, new: int) -> None:
-    """Add `new` to a node's row, and move the node up its lane's histogram."""
+def raise_degree(rule: Rule, networks: Networks, node: int) -> tuple[int, int]:
+    """Begin to give a node a neighbour. Return the place for it, and the old degree's column."""
     row = networks.rows[node]
     degree = uint64(row.degree)
     # An empty row counts as full too, since the next replicate needs its one entry.
     full = not degree & ((degree - uint64(1)) | uint64(rule.room - 1))
-    if not full or _widen(rule, networks, row):
-        place, column = row.first + degree, uint64(rule.column[degree])
-        row.degree = degree + uint64(1)
-        count(networks, counts, column + uint64(1))
-        counts[column], networks.links[place] = counts[column] - 1, new
+    if full and not _widen(rule, networks, row):
+        return uint64(row.first), uint64(0)  # any valid spot, since the run will be repeated
+    row.degree = degree + uint64(1)
+    return row.first + degree, uint64(rule.column[degree])
+
+
+@inlined
+def add_neighbour(networks: Networks, counts: np.ndarray, begun: tuple[int, int], new: int) -> None:
+    """Finish what `raise_degree` began, and move the node up its lane's histogram."""
+    place, column = begun
+    count(networks, counts, column + uint64(1))
+    counts[column], networks.links[place] = counts[column] - 1, new
 
 
 @called

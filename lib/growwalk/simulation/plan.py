@@ -16,7 +16,8 @@ def rule(request: Request) -> Rule:
     column[possible] = np.arange(len(possible))
     one_link = bool((laws.highest == 1).all())
     # Roomy rows seldom have to move, but in a large network they would fill the cache.
-    room = 32 if not one_link and request.n_max <= 100 else 8
+    room = 16 if growth.at_walker == 1 and request.n_max <= 2000 else 8
+    room = 32 if not one_link and request.n_max <= 100 else room
     return Rule(
         request.model.n0,
         request.n_max,
