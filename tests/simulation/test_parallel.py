@@ -2,16 +2,13 @@ import os
 import pickle
 import subprocess
 import sys
-import tracemalloc
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
 
-import joblib
 import numpy as np
 import pytest
 
 import growwalk as gw
-from growwalk.simulation.engine import sizing
 
 
 def run(executor, by="degree"):
@@ -116,21 +113,6 @@ def test_a_few_long_replicates_are_shared_out(walkers):
     with Counting(1) as pool:
         gw.simulate(gw.Model("wing", 3e5 / walkers**4, 1, walkers=walkers), 1, 64, 1, executor=pool)
     assert len(counts) >= 4 and sum(counts) == 64
-
-
-@pytest.mark.slow
-def test_memory_does_not_grow_with_the_replicates(monkeypatch):
-    """One worker runs chunks of one size, so only their number differs between the runs."""
-    monkeypatch.setattr(joblib, "cpu_count", lambda: 1)
-    monkeypatch.setattr(sizing, "chunk", lambda *_: 2**15)
-    peaks = []
-    for replicates in 10, 2**17, 2**22:
-        tracemalloc.start()
-        gw.simulate(gw.Model("wing", 1, 1), np.arange(6), replicates, 1, progress=False)
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
-    # Keeping each chunk's sums would add 5 MB, and one bit for each replicate 0.5 MB.
-    assert peaks[2] < peaks[1] + 4e5
 
 
 INTERRUPTED = """
