@@ -2,9 +2,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-# A file's tests stay in one process, where they share their reference results. The
-# processes fill the cores already, so BLAS gets no threads of its own.
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+# A file's tests stay in one process, where they share their reference results. The files keep
+# their order, so that the book's long ones start first. The processes fill the cores already,
+# so BLAS gets no threads of its own.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 \
+  --dist loadfile --no-loadscope-reorder
 
 .PHONY: book test check lint lab bench pins lowest clean
 

@@ -20,6 +20,7 @@ def cells(rho, result):
     return ours, np.array([result.occupied, result.unoccupied])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p_m", [0, 0.5, 20])
 @pytest.mark.parametrize("rule", RULES)
 def test_solve_integrates_the_plain_equations(rule, p_m):
@@ -35,6 +36,7 @@ def test_fcng_density_is_the_plain_formula_and_that_solves_the_plain_equations()
     assert solved == pytest.approx(formula, abs=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 def test_the_plain_simulator_has_the_exact_law_and_not_that_of_growth_ten_percent_off(rule):
     random.seed(1)

@@ -95,11 +95,10 @@ def test_a_page_is_whole_offline_works_on_a_phone_and_is_unbroken_on_a_desktop(n
     assert_players_run_and_take_the_dark_theme(page, PAGES[name])
     for figure in re.findall(r"name: (paper-figure-\d)", PAGES[name]):
         assert page.locator(f"#{figure} img").count() == 1
-    page.set_viewport_size({"width": 1400, "height": 900})
+    page.set_viewport_size({"width": 1280, "height": 900})  # a laptop, whose column is narrow
     page.evaluate(SETTLE)
     expect(page.locator(".stacked, img.cut, .math.long")).to_have_count(0)
     assert page.locator("div.math:has(.broken)").all_text_contents() == []
-    page.set_viewport_size({"width": 1280, "height": 900})  # a laptop has a narrower column
     assert page.evaluate(WIDE_CODE) == []
 
 

@@ -34,6 +34,7 @@ def test_pair_closures_are_accurate_at_every_motility(rule, p_m, p_g, n0):
         assert min(solved.occupied.min(), solved.unoccupied.min()) > -1e-10
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Probability is lost")
 @pytest.mark.parametrize("case", ["wing", "rng", "rdng", *MIXED])
 def test_pair_closures_converge_for_a_fast_walker_and_the_papers_does_not(case):
@@ -146,6 +147,7 @@ def evaluations(model, closure, n_max, most):
     return len(calls)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("closure", CLOSURES)
 @pytest.mark.parametrize("rule", ["wing", "rdng"])
 def test_a_hundred_times_faster_walker_takes_few_more_solver_steps(rule, closure):

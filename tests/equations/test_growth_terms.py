@@ -17,6 +17,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", ["degree", "node"])
 @pytest.mark.parametrize("case", CASES)
 def test_growth_is_exact_when_the_walker_all_but_rests(case, by):

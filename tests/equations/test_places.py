@@ -212,6 +212,7 @@ def exponential(size):
 DENSE = nx.gnp_random_graph(120, 0.3, seed=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "t", "shorter"),
     [
@@ -234,6 +235,7 @@ def test_too_much_is_refused_before_anything_is_built_and_the_cures_work(model, 
         assert gw.walker_degree(gw.solve(model, shorter, "place")).sum() == pytest.approx(1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "t", "by"),
     [

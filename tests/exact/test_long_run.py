@@ -43,6 +43,7 @@ def test_the_walkers_degree_is_that_of_a_long_simulation_from_any_start(p_m, sta
     assert error.size == 15 and abs(error).max() < 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p_m, p_g", [(0.2, 2), (0.5, 0.5)])
 def test_the_speed_and_the_degrees_are_those_of_large_networks(p_m, p_g):
     model, size = gw.Model("wing", p_m, p_g), 10_000

@@ -146,6 +146,7 @@ def test_the_walkers_rank_under_exponential_growth_follows_the_books_formula(mu)
         assert abs(found - (mu * x - x**mu) / (mu - 1)) < 4 * stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p_m, n0", [(1, 5), (20, 1)])
 def test_the_law_of_depth_agrees_with_simulation_past_the_reach_of_enumeration(p_m, n0):
     model = gw.Model("wing", p_m, 1, n0)

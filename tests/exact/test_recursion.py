@@ -42,6 +42,7 @@ def test_the_recursion_equals_enumeration(p_m, p_g, n0, t, arrivals):
     assert_routes_agree(gw.Model("wing", p_m, p_g, n0), t, n0 + arrivals)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n0", [1, 5])
 @pytest.mark.parametrize(
     "p_m, p_g, t, arrivals",
@@ -65,6 +66,7 @@ def test_the_routes_agree_for_a_fast_walker_on_a_large_start():
     assert_routes_agree(gw.Model("wing", 1000, 1, 50), [0.002, 0.1], 52)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "spelling",
     [
@@ -82,6 +84,7 @@ def test_every_spelling_of_wing_from_a_complete_graph_is_covered(spelling):
     assert_routes_agree(model, 1.5, model.n0 + 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "p_m, expected",
     [
@@ -120,6 +123,7 @@ def test_the_recursion_agrees_with_simulation_past_the_reach_of_enumeration(p_m,
     assert (gw.distance(simulated, far) > 2 * noise).all()
 
 
+@pytest.mark.slow
 def test_a_very_fast_walker_attaches_preferentially():
     result = gw.exact(gw.Model("wing", 1e5, 1, 3), 8)
     k, nodes = result.k.values, 3.0 * (result.k.values == 2)

@@ -66,6 +66,7 @@ def test_a_law_too_tall_for_fixed_axes_is_shown_whole_beside_the_same_error_axis
     assert error.get_ylim() == (0, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fixed", [False, True])
 @pytest.mark.parametrize("summary", [False, True])
 def test_times_in_any_order_draw_the_picture_of_sorted_ones(summary, fixed):
@@ -94,6 +95,7 @@ def test_curves_that_coincide_share_one_name():
     assert [name.get_text() for name in names] == ["$i$ = 1 to 5", "6"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n0", "p_g", "t", "replicates"), [(1, 0, 2, 1), (1, 1, 0, 9), (10, 1, 1, 1)]
 )

@@ -122,6 +122,7 @@ OF_DATA = (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OF_DATA.split())
 def test_every_panel_of_a_released_drawing_follows_its_data(name):
     def marks(ax):

@@ -19,6 +19,7 @@ def test_the_closure_is_dashed_in_the_top_row_and_the_exact_solution_solid_below
         assert (line.get_linestyle() == "-") == solid
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p_m, t, n0", [(0, 0, 1), (0, 3, 10), (1, 2, 1), (100, 0.5, 2)])
 def test_the_explorer_draws_the_closures_error_at_the_ends_of_its_sliders(p_m, t, n0):
     model = gw.Model("wing", p_m, 1, n0)

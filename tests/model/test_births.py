@@ -80,6 +80,7 @@ def test_a_function_that_raises_is_named_unless_that_size_is_out_of_reach():
     assert request(p_g, 1).n_max == 16
 
 
+@pytest.mark.slow
 def test_explosive_growth_is_refused_or_cut():
     with pytest.raises(ValueError, match="set n_max"):
         request(lambda n: n**2, 1)

@@ -27,6 +27,7 @@ SPELLED_OUT = {
 }
 
 
+@pytest.mark.slow
 @every_method
 @pytest.mark.parametrize("by", ["degree", "node"])
 @pytest.mark.parametrize("rule", RULES)

@@ -49,6 +49,7 @@ def by_definition(whole, cut):
     return (counts / (counts.sum("k") if "m" in whole.dims else 1)).sel(k=cut.k)
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(st.data())
 def test_the_law_is_right_after_any_cut_and_is_refused_only_after_one_along_m(runs, data):

@@ -29,6 +29,7 @@ def models(name):
     return [gw.Model(**BASE | {name: value}) for value in SWEPT[name]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SWEPT)
 def test_a_run_picked_from_a_saved_sweep_gives_its_own_model(name, tmp_path):
     joined(models(name), pd.Index(SWEPT[name], name=name), **KEEP).to_netcdf(tmp_path / "sweep.nc")
@@ -67,6 +68,7 @@ def neighbours(draw):
     return [model(**fields | {name: value}) for value in draw(st.permutations(FIELDS[name]))[:2]]
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(neighbours(), st.sampled_from(["run", pd.Index([7, 8], name="seed")]))
 def test_a_run_gives_its_own_model_or_says_that_it_cannot(pair, dim):

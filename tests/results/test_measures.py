@@ -42,6 +42,7 @@ def test_a_cut_result_warns_with_what_it_lost_and_the_cures_work():
         assert gw.walker_degree(whole).sum() == pytest.approx(1, abs=1e-3)
 
 
+@pytest.mark.slow
 @given(models(p_m=(0.5,)), models(p_m=(3,)))
 def test_distance_is_symmetric_and_between_zero_and_one(first, second):
     a, b = (gw.exact(model, [0.5, 2], n_max=5).drop_vars("lost") for model in (first, second))

@@ -35,6 +35,7 @@ def rerun(saved):
     return gw.simulate(model, saved.t, saved.replicates, int(saved.seed), **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", [None, "scipy"])
 @pytest.mark.parametrize("by", ["degree", "node"])
 @pytest.mark.parametrize("case", CASES)
@@ -69,6 +70,7 @@ def test_a_seed_of_any_length_survives(seed, kind, tmp_path):
     assert gw.simulate(gw.Model.from_result(saved), 1, 10, saved.seed).identical(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("by", ["degree", "node"])
 @pytest.mark.parametrize("label", ["Zoë", "李", 2**31 - 2, 2**40, -(2**40), 2**60 + 1])

@@ -18,6 +18,7 @@ def model(rule, start, p_g):
     return gw.Model(rule, 1, p_g, start=start)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["h5netcdf", "scipy"])
 @pytest.mark.parametrize("by", ["degree", "node", "depth"])
 def test_a_saved_sweep_holds_each_run_padded_with_zeros_and_its_model(by, engine, tmp_path):

@@ -19,6 +19,7 @@ METHODS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS, ids=["solve", "simulate", "fcng_density"])
 @pytest.mark.parametrize(
     ("one", "other"),

@@ -36,6 +36,7 @@ def worst_crowd_z(simulated, truth):
     return max(worst_z(simulated, truth), float(z.where(often, 0).max()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", ["degree", "node"])
 @pytest.mark.parametrize("case", CASES)
 def test_a_crowd_that_moves_divides_and_dies_agrees_with_enumeration(case, by):

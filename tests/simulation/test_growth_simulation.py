@@ -67,6 +67,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", WAYS)
 @pytest.mark.parametrize("case", CASES)
 def test_simulation_agrees_with_enumeration(case, by):
@@ -74,6 +75,7 @@ def test_simulation_agrees_with_enumeration(case, by):
     assert disagreement(model, by, min(3, 6 - model.n0), 200_000) < Z
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "wrong", [{"rule": gw.Growth(2, 0.5, 0.55)}, {"p_g": lambda n: 1.1 * exponential(n)}]
 )

@@ -141,6 +141,7 @@ def test_a_time_outside_the_history_is_refused(t):
         gw.history(CROWD, 5).at(t)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("call", "model", "too_much", "less"),
     [

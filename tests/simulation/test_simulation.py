@@ -49,6 +49,7 @@ def test_simulation_agrees_with_enumeration_for_any_small_model(model, by):
     assert worst_z(gw.simulate(model, T, 50_000, 1, **options), gw.exact(model, T, **options)) < Z
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate", ["p_m", "p_g"])
 @pytest.mark.parametrize("rule", RULES)
 def test_that_comparison_catches_a_rate_ten_percent_off(rule, rate):

@@ -57,6 +57,7 @@ def assert_sound(result, tolerance):
     assert all(values.min(skipna=False) > -tolerance for values in result.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", ["degree", "node"])
 @pytest.mark.parametrize("p_d", [0, 0.6])
 @pytest.mark.parametrize("case", CASES)
@@ -97,6 +98,7 @@ def test_growth_and_death_act_exactly_on_links(case):
     assert found + found.transpose(1, 0, 3, 2, 4) == pytest.approx(expected, abs=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", ["degree", "node"])
 @pytest.mark.parametrize(
     "crowd",
@@ -123,6 +125,7 @@ def test_a_rate_that_depends_on_size_is_exact_without_moves_and_births(case, rat
     assert solved.lost.values == pytest.approx(truth.lost.values, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("closure", TOLERANCE)
 @pytest.mark.parametrize(
     ("p_m", "case"),
@@ -239,6 +242,7 @@ def test_on_a_large_network_a_crowd_rests_where_the_papers_closure_does():
         assert odds(result) == pytest.approx(paper, rel=0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("crowd", "p_m"),
     [
@@ -275,6 +279,7 @@ def evaluations(monkeypatch):
     return calls
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("closure", ["stationary", "pair"])
 def test_a_fast_crowd_takes_few_evaluations(closure, evaluations):
     for p_m in 1e3, 1e7:
@@ -284,6 +289,7 @@ def test_a_fast_crowd_takes_few_evaluations(closure, evaluations):
         assert len(evaluations) < 800
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("closure", ["stationary", "pair"])
 def test_the_stiff_solver_agrees_with_the_explicit_one(closure, monkeypatch):
     model, results = gw.Model("wing", 40, RATES["exponential"], **CROWDS["turning over"]), []
@@ -303,6 +309,7 @@ def test_a_full_network_stays_full(closure):
     assert abs(walkers(result) / walkers(gw.exact(model, T, n_max=8)) - 1).max() < 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("closure", ["stationary", "pair"])
 def test_a_dying_crowd_keeps_its_degree_law_until_it_counts_as_extinct(closure):
     model = gw.Model("rng", 1, 0, start=PAW, walkers=["a", "d"], p_d=2)
@@ -335,6 +342,7 @@ def run(method=gw.solve, t=1, closure=None, n_max=None, by="degree", **model):
     return method(model, t, n_max=n_max, by=by, **options.get(method, {}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("call", "message", "cures"),
     [

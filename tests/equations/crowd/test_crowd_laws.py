@@ -54,6 +54,7 @@ def test_survivors_in_the_mean_field_hold_the_share_where_births_balance_deaths(
     assert (law * law.m / law.N).sum() / law.sum() == pytest.approx(1 - 0.2 / 0.6, rel=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["WING", "RNG", "RNG, short lives"])
 def test_the_saved_long_runs_begin_as_they_would_today(name):
     saved = json.loads((ROOT / "benchmarks" / "crowds.json").read_text("utf-8"))[name]
