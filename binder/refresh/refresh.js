@@ -39,12 +39,16 @@
   const watch = (panel) => {
     if (!panel?.model?.cells || !panel.sessionContext || watched.has(panel)) return;
     watched.add(panel);
-    let waiting = false;
-    panel.sessionContext.iopubMessage.connect((_, { header, content }) => {
-      if (waiting || header.msg_type !== "execute_input" || !content.code) return;
-      waiting = true;
-      // A restart of the kernel cancels the request.
-      refresh(panel).catch(console.debug).finally(() => (waiting = false));
+    let [waiting, stale] = [false, false];
+    panel.sessionContext.iopubMessage.connect(async (_, { header, content }) => {
+      if (header.msg_type !== "execute_input" || !content.code) return;
+      // A cell that starts during a request may be behind it in the queue, and so needs another.
+      stale = true;
+      while (stale && !waiting) {
+        [waiting, stale] = [true, false];
+        await refresh(panel).catch(console.debug); // a restart of the kernel cancels the request
+        waiting = false;
+      }
     });
   };
 

@@ -237,3 +237,39 @@ def test_the_laboratory_runs_in_a_notebook_and_keeps_its_keys(lab, browser):
     expect(page.locator(".gw-lab")).to_have_attribute("data-state", "precise")
     assert "n0=" not in page.url
     page.close()
+
+
+# A notebook of one cell and one sentence. A reply waits until the test lets it through.
+OVERTAKEN = """async () => {
+    const [replies, shown] = [[], []], pause = () => new Promise(setTimeout);
+    const cell = (type, source) => ({
+        type, executionCount: 1, outputs: {toJSON: () => []},
+        sharedModel: {getSource: () => source},
+        setMetadata: (_, [{result}]) => shown.push(result.data),
+    });
+    let heard, value;
+    const requestExecute = () => {
+        const content = {user_expressions: {x: {status: "ok", data: value}}};
+        return {done: new Promise(resolve => replies.push(() => resolve({content})))};
+    };
+    const currentWidget = {
+        model: {cells: [cell("code", "import growwalk"), cell("markdown", "{eval}`x`")]},
+        sessionContext: {
+            session: {kernel: {requestExecute}},
+            iopubMessage: {connect: listener => heard = listener},
+        },
+    };
+    const plugin = (await _JUPYTERLAB.growwalk.get())().default;
+    plugin.activate({shell: {currentWidget, currentChanged: {connect: call => call()}}});
+    for (value of ["old", "new"])
+        heard(null, {header: {msg_type: "execute_input"}, content: {code: "x = ..."}});
+    while (replies.length) await pause(replies.shift()());
+    return shown.at(-1);
+}"""
+
+
+def test_a_cell_that_starts_while_the_numbers_are_being_fetched_is_not_missed(browser):
+    page = browser.new_page()
+    page.add_script_tag(path=ROOT / "binder" / "refresh" / "refresh.js")
+    assert page.evaluate(OVERTAKEN) == "new"
+    page.close()
