@@ -18,6 +18,9 @@ from sphinx import addnodes
 FOLDER = "source"
 LABEL = re.compile(r"`([\w-]+)`")
 # Highlighting cuts a citation that runs over two lines with its own tags.
+# Code takes the whole width of its page.
+WIDE = """.bd-main .bd-content .bd-sidebar-secondary { display: none; }
+.bd-main .bd-content .bd-article-container { max-width: 100%; }"""
 CITATION = re.compile(r"\b[Ee]qs?\.(?:(?:[\s,#]|and|to|<[^>]*>|(?<=>) *\d+(?=<))*`[\w-]+`)+")
 
 NAMED = re.compile(r"(\]\([^()\s:]+\.py)#([\w.]+)\)")
@@ -99,8 +102,8 @@ def body(app: Any, file: str, chapters: list[str]) -> str:
     code = _with_anchors(code, definitions(text))
     back = (anchor(page, html.escape(app.env.titles[page].astext())) for page in chapters)
     return (
-        f'<section class="source tex2jax_ignore mathjax_ignore"><h1>{file}</h1>'
-        f"<p>Referred to in: {'; '.join(back)}.</p>{code}</section>"
+        f'<style>{WIDE}</style><section class="source tex2jax_ignore mathjax_ignore">'
+        f"<h1>{file}</h1><p>Referred to in: {'; '.join(back)}.</p>{code}</section>"
     )
 
 

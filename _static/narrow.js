@@ -108,12 +108,15 @@
         (part) => part.scrollWidth / part.clientWidth,
       ),
     );
-  const shrink = (box, smallest) => {
-    box.style.fontSize = "";
-    const size = parseFloat(getComputedStyle(box).fontSize);
-    for (let scale = 0.96; scale >= smallest && excess(box) > 1.005; scale -= 0.04) {
-      box.style.fontSize = `${size * scale}px`;
+  const tooWide = (box) => excess(box) > 1.005;
+  // All are measured before any is changed, for a measure after a change lays the page out again.
+  const shrink = (boxes, smallest) => {
+    for (const box of boxes) box.style.fontSize = "";
+    const sizes = new Map(boxes.map((box) => [box, parseFloat(getComputedStyle(box).fontSize)]));
+    for (let scale = 0.96; scale >= smallest; scale -= 0.04) {
+      for (const box of boxes.filter(tooWide)) box.style.fontSize = `${sizes.get(box) * scale}px`;
     }
+    return boxes.filter(tooWide);
   };
   const cue = (box) => {
     box.before(make("p", "scroll-cue"));
@@ -127,37 +130,34 @@
     formula.append(make("span", "stop", stop));
   };
   // A formula in a sentence breaks too, if it is wider than a line.
-  const fitInline = (formula) => {
-    formula.classList.remove("long");
+  const overruns = (formula) => {
     const [math, stop] = ["mjx-math", ".stop"].map((part) => formula.querySelector(part));
-    if (!math || math.offsetWidth + (stop?.offsetWidth ?? 0) <= formula.offsetWidth + 2) return;
-    formula.classList.add("long");
+    return math && math.offsetWidth + (stop?.offsetWidth ?? 0) > formula.offsetWidth + 2;
+  };
+  const breakUp = (formula) => {
+    const [math, stop] = ["mjx-math", ".stop"].map((part) => formula.querySelector(part));
     const copy = broken(math);
     if (stop) [...copy.querySelectorAll(".unbroken")].at(-1).append(stop.cloneNode(true));
+    formula.classList.add("long");
     math.before(copy);
   };
+  const all = (selector) => [...document.querySelectorAll(selector)];
+  const shown = (selector) => all(selector).filter((box) => box.clientWidth);
   const fit = () => {
-    for (const old of document.querySelectorAll(".scroll-cue, mjx-math.broken")) old.remove();
-    for (const image of document.querySelectorAll(".cell_output img")) stack(image);
-    for (const formula of document.querySelectorAll("span.math")) fitInline(formula);
+    for (const old of all(".scroll-cue, mjx-math.broken")) old.remove();
+    for (const formula of all(".math.long")) formula.classList.remove("long");
     // Printed lines wrap, unless they are columns.
-    for (const text of document.querySelectorAll(".cell_output pre")) {
+    for (const text of all(".cell_output pre")) {
       text.classList.toggle("wraps", (text.textContent.match(/^.*\S {2,}\S/gm)?.length ?? 0) < 2);
     }
-    const boxes = "div.math, figure, .output.text_html, .pst-scrollable-table-container";
-    for (const box of document.querySelectorAll(boxes)) {
-      if (!box.clientWidth) continue;
-      const math = box.matches(".math") && box.querySelector("mjx-math");
-      if (math) shrink(box, 0.87);
-      if (math && excess(box) > 1.005) {
-        math.before(broken(math));
-        shrink(box, 0.75);
-      }
-      if (excess(box) > 1.005) cue(box);
-    }
-    for (const text of document.querySelectorAll("article .highlight > pre")) {
-      if (text.scrollWidth > text.clientWidth + 2) cue(text.parentElement);
-    }
+    all(".cell_output img").forEach(stack);
+    all("span.math").filter(overruns).forEach(breakUp);
+    const long = shrink(shown("div.math").filter((box) => box.querySelector("mjx-math")), 0.87);
+    long.forEach(breakUp);
+    shrink(long, 0.75);
+    const boxes = shown("div.math, figure, .output.text_html, .pst-scrollable-table-container");
+    const code = all("article .highlight > pre").filter((text) => text.scrollWidth > text.clientWidth + 2);
+    [...boxes.filter(tooWide), ...code.map((text) => text.parentElement)].forEach(cue);
   };
   window.addEventListener("load", async () => {
     await window.MathJax?.startup?.promise;

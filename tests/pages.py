@@ -4,10 +4,9 @@ import re
 from contextlib import contextmanager
 
 
-@contextmanager
-def offline(browser, **options):
-    """A browser context in which an outside request, or any error, fails the test."""
-    context, problems = browser.new_context(**options), []
+def watched(context):
+    """Cut a browser context off, and give a list that gathers its outside requests and errors."""
+    problems = []
 
     def block(route):
         problems.append(f"outside request: {route.request.url}")
@@ -17,6 +16,13 @@ def offline(browser, **options):
     context.on("weberror", lambda event: problems.append(str(event.error)))
     context.on("console", lambda entry: entry.type == "error" and problems.append(entry.text))
     context.on("requestfailed", lambda request: problems.append(f"failed: {request.url}"))
+    return problems
+
+
+@contextmanager
+def offline(browser, **options):
+    """A browser context in which an outside request, or any error, fails the test."""
+    problems = watched(context := browser.new_context(**options))
     yield context
     context.close()
     assert not problems, problems

@@ -12,7 +12,7 @@ import pytest
 from playwright.sync_api import expect
 
 import growwalk as gw
-from pages import offline, shows
+from pages import shows, watched
 from support import ROOT
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
@@ -67,18 +67,29 @@ def built(unavailable):
         unavailable("The book is not built. Run 'make book'.")
 
 
+@pytest.fixture(scope="module")
+def tab(built, browser):
+    """One tab serves every visit, and so compiles the theme's scripts and MathJax only once."""
+    context = browser.new_context()
+    yield context.new_page(), watched(context)
+    context.close()
+
+
 @pytest.fixture
-def visit(built, browser):
-    with offline(browser, viewport={"width": 360, "height": 740}) as context:
+def visit(tab):
+    page, problems = tab
 
-        def visit(name, scheme="light"):
-            page = context.new_page()
-            page.emulate_media(color_scheme=scheme)
-            page.goto(f"{HTML.as_uri()}/{name}")
-            page.evaluate(SETTLE)
-            return page
+    def visit(name, scheme="light"):
+        page.set_viewport_size({"width": 360, "height": 740})
+        page.emulate_media(color_scheme=scheme, media="screen")
+        page.goto(f"{HTML.as_uri()}/{name}")
+        page.evaluate(SETTLE)
+        return page
 
-        yield visit
+    problems.clear()
+    yield visit
+    assert not problems
+    page.goto(f"{HTML.as_uri()}/_static/book.css")  # which runs no script, and keeps the process
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -209,6 +220,20 @@ def test_the_front_page_plays_pauses_and_scrubs_and_leads_to_the_chapters_on_a_p
     page.locator(".primary-toggle:visible").click()
     page.get_by_role("link", name="2. A fully connected network").first.click(timeout=5000)
     page.wait_for_url("**/fcng.html", wait_until="domcontentloaded")
+
+
+def test_a_small_change_does_not_restyle_the_whole_page(visit, browser):
+    page = visit("chapters/files.html")
+    browser.start_tracing(page=page, categories=["devtools.timeline"])
+    page.evaluate(
+        """() => {
+            document.querySelector("article p").append(document.createElement("section"));
+            return document.body.offsetHeight;
+        }"""
+    )
+    events = json.loads(browser.stop_tracing())["traceEvents"]
+    restyled = [x["args"]["elementCount"] for x in events if x["name"] == "UpdateLayoutTree"]
+    assert 0 < sum(restyled) < 20
 
 
 def test_a_link_to_code_shows_its_definition_below_the_header(visit):
