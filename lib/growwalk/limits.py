@@ -3,9 +3,10 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 
 class Exceeded(ValueError):
@@ -105,14 +106,16 @@ FILTER_WORK = Limit("log_likelihood", "steps in all passes through the arrivals"
 PLAYER_NODES = Limit("player", "nodes in a film", 400, "Lower the history's t or p_g.")
 PLAYER_EVENTS = Limit("player", "events in all its films", 1e5, "Play fewer or shorter histories.")
 
-_blas_lock, _blas_limits = threading.Lock(), list[threadpool_limits]()
+# Finding the libraries takes as long as a small solve, so it is done once.
+_blas = cache(lambda: ThreadpoolController().select(user_api="blas"))
+_blas_lock, _blas_limits = threading.Lock(), list[Any]()
 
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
     """Hold BLAS to one thread. The setting is the process's, so the last to leave restores it."""
     with _blas_lock:
-        _blas_limits.append(_blas_limits[0] if _blas_limits else threadpool_limits(1, "blas"))
+        _blas_limits.append(_blas_limits[0] if _blas_limits else _blas().limit(limits=1))
     try:
         yield
     finally:

@@ -64,7 +64,12 @@ def dataset(
     )
     if "m" in result.dims and "m" not in result.coords:
         result.coords["m"] = np.arange(result.sizes["m"])
-    meanings = _MEANINGS | ({"population": "P(there are m walkers)"} if sizes is None else {})
+    summed = {"population": "P(there are m walkers)"} if sizes is None else {}
+    return finished(result, request, _MEANINGS | summed)
+
+
+def finished(result: xr.Dataset, request: Request, meanings: Mapping[str, str]) -> xr.Dataset:
+    """A dataset over the distinct times, explained, signed and put in the order asked for."""
     for name, variable in result.variables.items():
         variable.attrs["long_name"] = meanings[str(name)]
     result = signatures.signed(result)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .. import checks, limits, results
 from ..model import Model, Setup
 from ..model.request import Request
-from ..results import provenance, signatures
+from ..results import datasets, provenance
 from ..results.times import time_axis
 from . import paths, plan
 from .engine import parallel, sizing
@@ -109,12 +109,7 @@ def trajectories(
     if target is not None:
         runs["reached"], label = ("replicate", firsts[paths.REACHED]), setup.network.labels[node]
         runs.attrs["target"] = label if isinstance(label, str) else provenance.storable(label)
-    for name, variable in runs.variables.items():
-        variable.attrs["long_name"] = _MEANINGS[str(name)]
-    runs = signatures.signed(runs)
-    if not np.array_equal(request.t, request.times):
-        runs = runs.isel(t=np.searchsorted(request.times, request.t))
-    return runs
+    return datasets.finished(runs, request, _MEANINGS)
 
 
 class _Following(Job):
