@@ -5,6 +5,7 @@ from hypothesis import given
 from scipy import linalg, special, stats
 
 import growwalk as gw
+from growwalk.exact_solution import enumeration
 from support import assert_conserved, gap, models
 
 
@@ -49,3 +50,20 @@ def test_the_cut_changes_no_smaller_size():
     model = gw.Model("wing", 1, 1)
     small, large = (gw.exact(model, 2, n_max=n) for n in (7, 10))
     assert gap(small, large.sel(N=small.N, k=small.k)) < 1e-13
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"p_m": 300, "p_g": 1},
+        {"p_m": 100, "p_g": 1e-12},
+        {"p_m": 50, "p_g": 1, "walkers": 2, "p_b": 3, "p_d": 30},
+    ],
+)
+def test_squaring_for_a_fast_walker_gives_the_series_down_to_the_rarest_state(options, monkeypatch):
+    model, call = gw.Model("wing", n0=2, **options), {"t": [1, 2], "n_max": 4}
+    series = enumeration.expm_multiply
+    monkeypatch.delattr(enumeration, "expm_multiply")
+    squared = gw.exact(model, **call).occupied.values
+    monkeypatch.setattr(enumeration, "_evolved", series)
+    assert squared == pytest.approx(gw.exact(model, **call).occupied.values, rel=1e-7, abs=0)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy import sparse
+from scipy import linalg, sparse
 from scipy.sparse.linalg import expm_multiply
 
 from .. import limits, results
@@ -79,7 +79,7 @@ def propagate(request: Request) -> xr.Dataset:
     readers = _readers(request, levels, counts)
     read: dict[str, list[np.ndarray]] = {name: [] for name in readers}
     for step in np.diff(request.times, prepend=0):
-        chance = expm_multiply(generator * step, chance)
+        chance = _evolved(generator * step, chance)
         for name, reader in readers.items():
             read[name].append((reader @ chance).reshape(len(levels), -1))
     values = {name: np.array(read.pop(name)) for name in readers}
@@ -87,6 +87,15 @@ def propagate(request: Request) -> xr.Dataset:
     return results.dataset(
         request, "exact", values, request.lost(), extra=extra, route="enumeration"
     )
+
+
+def _evolved(change: sparse.csr_array, chance: np.ndarray) -> np.ndarray:
+    """exp(change) @ chance. The sparse series has terms for each event, which a fast walker makes
+    many. Squaring a dense matrix takes only their logarithm, but the cube of the states."""
+    events = -change.diagonal().min()
+    if len(chance) <= 1000 and events > 30 + len(chance) ** 3 / 1e5:
+        return (linalg.expm(change.toarray()) @ chance).clip(0)
+    return expm_multiply(change, chance)
 
 
 def _counts(request: Request, size: int) -> range:
