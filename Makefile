@@ -27,7 +27,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 lab: $(READY)
-	PATH="$(CURDIR)/$(BIN):$$PATH" bash binder/postBuild
+	$(BIN)/python binder/prepare.py
 	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/chapters/index.md --ServerApp.root_dir=. $(LAB_FLAGS)
 
 bench: $(READY)

@@ -9,6 +9,7 @@ import subprocess
 import sys
 from importlib import metadata
 
+import numpy as np
 import pytest
 from packaging.requirements import Requirement
 from threadpoolctl import threadpool_info, threadpool_limits
@@ -24,12 +25,12 @@ EXAMPLE = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-
 def run(*command, **options):
     done = subprocess.run(command, capture_output=True, text=True, timeout=900, **options)
     assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+    return done
 
 
 def test_importing_the_library_loads_no_drawing_package():
     code = "import sys, growwalk; print({'matplotlib', 'ipywidgets'} & set(sys.modules))"
-    assert run(sys.executable, "-c", code).strip() == "set()"
+    assert run(sys.executable, "-c", code).stdout.strip() == "set()"
 
 
 @pytest.mark.parametrize(
@@ -170,7 +171,15 @@ def test_an_install_runs_the_readme_on_its_own_dependencies_and_with_nothing_wri
         (blocked := folder / "__pycache__").touch()
     homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
     paths = {"PYTHONPATH": os.pathsep.join(map(str, [site, needed]))}
-    code = EXAMPLE + "\nprint(gw.__file__); sim.to_netcdf('x.nc')"
-    output = run(sys.executable, "-S", "-c", code, cwd=tmp_path, env=os.environ | homes | paths)
-    assert float(output.split()[0]) < 0.03
-    assert str(site) in output and not (needed / "matplotlib").exists()
+    # With no cache it must compile, and this switch of numba's must not stop that.
+    env = os.environ | homes | paths | {"NUMBA_DISABLE_JIT": "1", "TQDM_DISABLE": ""}
+    crowd = "gw.simulate(gw.Model('wing', 1, 1, walkers=2, p_b=1), 3, 99, 1).occupied.values"
+    code = f"{EXAMPLE}\nimport gc, numba\nsim.to_netcdf('x.nc')\nnumpy.save('crowd', {crowd})\n"
+    code += "print(gw.__file__, gc.isenabled(), numba.config.DISABLE_JIT)"
+    # Binder's start has both kernels compiled for a generic processor, which gives the same bits.
+    command = "bash", ROOT / "binder" / "start", sys.executable, "-S", "-c", f"import numpy\n{code}"
+    done = run(*command, cwd=tmp_path, env=env)
+    assert float(done.stdout.split()[0]) < 0.03 and done.stdout.split()[-2:] == ["True", "1"]
+    assert np.array_equal(np.load(tmp_path / "crowd.npy"), eval(crowd))
+    assert str(site) in done.stdout and not (needed / "matplotlib").exists()
+    assert [line.split()[0] for line in done.stderr.splitlines()] == 2 * ["Compiling"]

@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -179,6 +180,23 @@ def test_binder_has_the_same_pins_and_keeps_its_own_jupyterlab():
     names = {line.split("==")[0] for line in binder}
     assert {"numba", "ipywidgets", "jupytext"} <= names
     assert not names & {"jupyterlab", "notebook", "jupyter-server", "jupyter-book", "pytest"}
+
+
+@pytest.mark.parametrize("in_the_image", [False, True])
+def test_binder_compiles_for_its_sessions_processor_and_rewrites_only_its_own_chapters(
+    in_the_image, tmp_path
+):
+    (python := tmp_path / "python").write_text('#!/bin/sh\ntest -f "$1" && echo $NUMBA_CPU_NAME $1')
+    python.chmod(0o755)
+    env = {"PATH": f"{tmp_path}{os.pathsep}{os.environ['PATH']}", "KERNEL_PYTHON_PREFIX": "prefix"}
+    env["REPO_DIR"] = str(ROOT.resolve() if in_the_image else tmp_path)
+
+    def calls(*command):
+        return subprocess.check_output(["bash", *command], cwd=ROOT, env=env, text=True).split()
+
+    assert calls("binder/start", "python", "README.md") == ["generic", "README.md"]
+    rewriting = ["generic", "binder/values.py"] * in_the_image
+    assert calls("binder/postBuild") == ["generic", "binder/prepare.py", *rewriting]
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="needs make")

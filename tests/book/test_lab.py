@@ -1,4 +1,4 @@
-"""A real JupyterLab on loopback, set up as Binder sets it up."""
+"""A real JupyterLab on loopback, with the settings that Binder and `make lab` give it."""
 
 import json
 import os
@@ -75,7 +75,7 @@ def lab(browser, tmp_path_factory):
     env = os.environ | {name: str(tmp_path / name) for name in folders}
     env["PATH"] = str(Path(sys.executable).parent) + os.pathsep + env["PATH"]
     settings = tmp_path / "settings"
-    subprocess.run(["bash", "binder/postBuild", settings], cwd=ROOT, env=env, check=True)
+    subprocess.run([sys.executable, ROOT / "binder" / "prepare.py", settings], env=env, check=True)
     # This copy of the plugin comes before the one that was installed.
     shutil.copytree(ROOT / "binder/refresh", tmp_path / "JUPYTER_DATA_DIR/labextensions/growwalk")
     env["JUPYTER_PATH"] = env["JUPYTER_DATA_DIR"]
@@ -87,9 +87,10 @@ def lab(browser, tmp_path_factory):
         [sys.executable, ROOT / "binder" / "values.py", chapters / "filled.md"], check=True
     )
     token = secrets.token_hex()
-    command = ["bash", ROOT / "binder" / "start", "jupyter", "lab", "--no-browser", "--allow-root"]
+    command = [sys.executable, "-m", "jupyter", "lab", "--no-browser", "--allow-root"]
     command += ["--ip=127.0.0.1", f"--IdentityProvider.token={token}"]
     command += ["--LabApp.extension_manager=readonly", f"--LabApp.app_settings_dir={settings}"]
+    command += ["--expose-app-in-browser"]
     command += re.findall(r"--LabApp.default_url=\S+", (ROOT / "Makefile").read_text("utf-8"))
     server = subprocess.Popen(command, cwd=tmp_path / "book", env=env)
     try:
@@ -104,16 +105,34 @@ def lab(browser, tmp_path_factory):
         server.wait(60)
 
 
-def opened(chapter, lab, browser, script=""):
+@pytest.fixture(scope="module")
+def window(lab, browser):
+    """JupyterLab takes longer to load than most tests to run, so they share one window.
+
+    It opens by the address of a chapter, as Binder's links do.
+    """
     url, token, _ = lab
     page = browser.new_page(viewport={"width": 1300, "height": 1100})
-    page.add_init_script(f"{script};")
     page.route(re.compile(r"^https?://(?!127\.0\.0\.1)"), lambda route: route.abort())
     page.set_default_timeout(120_000)
     expect.set_options(timeout=120_000)
-    page.goto(f"{url}lab/workspaces/{chapter}/tree/chapters/{chapter}.md?token={token}")
+    page.goto(f"{url}lab/tree/chapters/filled.md?token={token}")
+    wait_for_a_notebook(page)
+    yield page
+    page.close()
+
+
+def wait_for_a_notebook(page):
     expect(page.locator(".jp-NotebookPanel .jp-CodeCell").first).to_be_visible()
     expect(page.get_by_text(re.compile(r"\| Idle"))).to_be_visible()
+
+
+def opened(chapter, page):
+    """The window with only this chapter, which has a kernel of its own."""
+    page.evaluate("[...jupyterapp.shell.widgets('main')].forEach(tab => tab.dispose())")
+    expect(page.get_by_text(re.compile(r"\| Idle"))).to_be_hidden()
+    page.locator(".jp-DirListing-itemText").get_by_text(f"{chapter}.md", exact=True).dblclick()
+    wait_for_a_notebook(page)
     return page
 
 
@@ -138,10 +157,9 @@ def test_the_address_that_make_lab_prints_opens_the_front_page(lab):
         assert "/lab/tree/chapters/index.md" in answer.url
 
 
-def test_the_numbers_in_the_prose_follow_each_cell_and_give_way_to_names_after_a_failure(
-    lab, browser
-):
-    page = run_all(opened("bare", lab, browser, BUSY))
+def test_the_numbers_in_the_prose_follow_each_cell_and_give_way_to_names_after_a_failure(window):
+    window.evaluate(f"() => {BUSY}")
+    page = run_all(opened("bare", window))
     expect(page.locator(".jp-InputPrompt").get_by_text("[1]")).to_be_attached()
     page.evaluate("relax()")
     says(page, *8 * ["True"])
@@ -151,11 +169,10 @@ def test_the_numbers_in_the_prose_follow_each_cell_and_give_way_to_names_after_a
     type_into(page, 0, "word = 'new'; name_0 = 'new_0'  # import growwalk")
     type_into(page, 3, "1 / 0")
     says(run_all(page), "new", "edited", "new", *5 * ["name"])
-    page.close()
 
 
-def test_controls_and_the_player_take_the_keyboard_and_links_open_their_files(lab, browser):
-    page, wait = run_all(opened("choices", lab, browser)), lab[2] / "wait"
+def test_controls_and_the_player_take_the_keyboard_and_links_open_their_files(lab, window):
+    page, wait = run_all(opened("choices", window)), lab[2] / "wait"
     expect(page.locator(".myst p")).to_have_text("See model/rules.py and a label. Or bare.md.")
     assert_the_quick_picture_comes_first(page, wait)
     assert_a_slider_takes_any_value(page)
@@ -175,7 +192,6 @@ def test_controls_and_the_player_take_the_keyboard_and_links_open_their_files(la
     page.get_by_role("tab", name="choices.md").click()
     page.get_by_role("link", name="a label").click()
     says(page, *8 * ["False"])  # what binder/values.py wrote, shown before anything is run
-    page.close()
 
 
 def assert_the_quick_picture_comes_first(page, wait):
@@ -207,8 +223,8 @@ def assert_a_slider_takes_any_value(page):
     expect(refusal).to_contain_text("for 0.371.")
 
 
-def test_a_chapter_opens_as_a_notebook_runs_and_its_slider_redraws(lab, browser):
-    page = run_all(opened("wing", lab, browser))
+def test_a_chapter_opens_as_a_notebook_runs_and_its_slider_redraws(window):
+    page = run_all(opened("wing", window))
     picture = page.locator(".widget-html img")
     picture.scroll_into_view_if_needed()
     before = picture.get_attribute("src")
@@ -216,27 +232,24 @@ def test_a_chapter_opens_as_a_notebook_runs_and_its_slider_redraws(lab, browser)
     expect(picture).not_to_have_attribute("src", before)
     expect(picture).to_have_count(1)
     assert page.locator(".explorer, [data-mime-type='application/vnd.jupyter.stderr']").count() == 0
-    page.close()
 
 
-def test_a_chapters_numbers_stand_in_its_prose_once_it_has_run(lab, browser):
-    page = run_all(opened("index", lab, browser))
+def test_a_chapters_numbers_stand_in_its_prose_once_it_has_run(lab, window):
+    page = run_all(opened("index", window))
     expect(page.locator(".myst p", has_text="misplaces")).to_contain_text(re.compile(r"\d% of the"))
     quoted = re.findall(r"\{eval\}`(.*?)`", (lab[2] / "index.md").read_text("utf-8"))
     assert quoted
     expect(
         page.locator(".myst code", has_text=re.compile(f"^({'|'.join(quoted)})$"))
     ).to_have_count(0)
-    page.close()
 
 
-def test_the_laboratory_runs_in_a_notebook_and_keeps_its_keys(lab, browser):
-    page = run_all(opened("lab", lab, browser))
+def test_the_laboratory_runs_in_a_notebook_and_keeps_its_keys(window):
+    page = run_all(opened("lab", window))
     page.get_by_role("slider", name="n0").press("ArrowRight")
     expect(page.locator(".gw-python")).to_contain_text("n0=6")
     expect(page.locator(".gw-lab")).to_have_attribute("data-state", "precise")
     assert "n0=" not in page.url
-    page.close()
 
 
 # A notebook of one cell and one sentence. A reply waits until the test lets it through.

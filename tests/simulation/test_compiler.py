@@ -10,6 +10,7 @@ import sys
 import numba
 import pytest
 
+import growwalk as gw
 from growwalk.simulation.engine import compiler
 
 KERNEL = """
@@ -48,6 +49,7 @@ def process(tmp_path, monkeypatch, capsys):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kept", [0, 0.9])
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 def test_a_cache_file_that_is_cut_short_is_compiled_again_and_mended(
@@ -101,7 +103,7 @@ def test_the_notice_can_be_switched_off_as_the_books_build_needs(process, monkey
     assert process(3) == "silent"
 
 
-FIRST_CALL = """
+LATER_CALL = """
 import gc, growwalk as gw, numba
 print(gw.simulate(gw.Model("wing", 1, 1), 1, 100, 1).occupied.values.tolist())
 print(gc.isenabled(), numba.config.DISABLE_JIT)
@@ -109,13 +111,9 @@ print(gc.isenabled(), numba.config.DISABLE_JIT)
 
 
 @pytest.mark.slow
-def test_the_first_call_writes_one_line_and_works_with_the_jit_switched_off(tmp_path):
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": "1"}
-    env.pop("TQDM_DISABLE", None)
-    first, second = (
-        subprocess.run([sys.executable, "-c", FIRST_CALL], capture_output=True, env=env, check=True)
-        for _ in range(2)
-    )
-    assert first.stdout == second.stdout and first.stdout.split()[-2:] == [b"True", b"1"]
-    assert first.stderr.startswith(b"Compiling") and len(first.stderr.splitlines()) == 1
-    assert second.stderr == b""
+def test_a_later_process_loads_the_simulator_in_silence_also_with_the_jit_switched_off():
+    """The test of an install, in test_package.py, has the first call."""
+    here = gw.simulate(gw.Model("wing", 1, 1), 1, 100, 1).occupied.values.tolist()
+    env = os.environ | {"NUMBA_DISABLE_JIT": "1", "TQDM_DISABLE": ""}
+    later = subprocess.run([sys.executable, "-c", LATER_CALL], capture_output=True, env=env)
+    assert (later.stdout.decode().splitlines(), later.stderr) == ([str(here), "True 1"], b"")
