@@ -4,8 +4,6 @@ import contextlib
 import inspect
 from unittest import mock
 
-import jupytext
-
 from growwalk import figures
 from support import ROOT
 
@@ -16,6 +14,8 @@ def run_chapter(name, edits, *, until=None, explorers=False):
     It stops after the first cell that holds the text `until`. With `explorers`, each one draws
     its first setting.
     """
+    import jupytext  # which takes seconds, and the quick tests do not need it
+
     notebook = jupytext.read(ROOT / "chapters" / f"{name}.md")
     cells = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
     for old, new in edits.items():

@@ -49,6 +49,7 @@ def test_pair_closures_converge_for_a_fast_walker_and_the_papers_does_not(case):
         assert faster < min(slower / 7 + 1e-7, 1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Probability is lost")
 def test_the_stationary_closure_converges_where_the_edge_count_is_fixed():
     model = gw.Model("wing", 2000, 1)
@@ -111,6 +112,7 @@ def test_the_link_weights_are_the_mean_of_e_over_2e():
     assert equations.edge_weights[-len(near) :][seen] == pytest.approx(expected, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "kind", [closures.Paper, closures.Stationary, closures.Pair, closures.Refined]
 )
@@ -193,6 +195,7 @@ def test_an_index_out_of_range_is_an_error_and_never_reaches_scipys_kernels(grou
         states.assembled([(np.ones(1), np.array([group]), np.array([0]))], (3, 3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("closure", "options"),
     [

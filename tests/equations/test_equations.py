@@ -101,6 +101,7 @@ def test_concentration_is_walkers_per_starting_node():
     assert ratio.values == pytest.approx(3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("closure", CLOSURES)
 def test_a_closure_says_that_it_assumes_a_connected_start(closure):
     start = nx.Graph({0: [1], 2: []})

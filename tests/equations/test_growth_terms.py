@@ -45,6 +45,7 @@ def test_exponential_growth_gives_fcng_a_negative_binomial_density():
         assert density.values[0] == pytest.approx(expected, abs=1e-7)
 
 
+@pytest.mark.slow
 def test_explosive_growth_is_cut_and_what_is_lost_is_reported():
     result = gw.solve(gw.Model("rng", 1, lambda n: n**2), 0.2, n_max=30)
     assert result.lost > 0.5

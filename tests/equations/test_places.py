@@ -64,6 +64,7 @@ def test_it_is_exact_on_any_network_that_does_not_grow(where, p_m, by):
 
 
 # At exactly 0 the solver skips the pairs, so their growth terms are tested just above it.
+@pytest.mark.slow
 @pytest.mark.parametrize("by", ["degree", "node"])
 @pytest.mark.parametrize(
     "case",
@@ -176,11 +177,13 @@ def test_it_converges_for_a_fast_walker_on_a_start_that_is_slow_to_cross(rule):
     assert found[1] < min(found[0] / 4, 3e-4)
 
 
+@pytest.mark.slow
 def test_a_very_fast_walker_on_a_small_start_takes_the_stiff_solver():
     model = gw.Model("wing", 1e4, 1)
     assert gw.distance(gw.exact(model, 3), gw.solve(model, 3, "place", progress=False)) < 1e-3
 
 
+@pytest.mark.slow
 def test_it_follows_the_walkers_node_too():
     model = gw.Model("wing", 2, 1, start=nx.lollipop_graph(3, 4), walker=6)
     simulated = gw.simulate(model, 3, 300_000, seed=1, by="node", progress=False)
@@ -188,6 +191,7 @@ def test_it_follows_the_walkers_node_too():
     assert gw.distance(simulated, solved) < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["wing", gw.Growth(stats.poisson(2))])
 def test_keeping_a_hundred_times_rarer_unknowns_changes_little(rule, monkeypatch):
     model = gw.Model(rule, 2, 1, start=nx.lollipop_graph(4, 3), walker=6)

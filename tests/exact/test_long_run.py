@@ -34,6 +34,7 @@ def test_values_from_a_separate_implementation(p_m, speed, first, second, mean):
     assert (law * law.k).sum().item() == pytest.approx(mean, abs=5e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p_m, start", [(0.3, nx.complete_graph(5)), (2, nx.path_graph(4))])
 def test_the_walkers_degree_is_that_of_a_long_simulation_from_any_start(p_m, start):
     model = gw.Model("wing", p_m, 1, start=start)
@@ -76,6 +77,7 @@ def test_a_slow_walker_never_turns_back():
         assert abs(limit.speed / p_m - (1 - 2 * small / (1 - q))) < 2 * small**2
 
 
+@pytest.mark.slow
 def test_a_fast_walker_gives_the_law_of_barabasi_and_albert():
     for p_m in 10, 30, 100:
         limit = long_run(p_m)

@@ -127,6 +127,7 @@ def test_preferential_links_to_nearly_every_node_are_refused_before_they_are_dra
         gw.exact(gw.Model(gw.Growth(39, preferential=1), 1, 1, n0=40), 1, n_max=41)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n0", [1, 4])
 def test_exponential_fcng_is_negative_binomial(n0):
     result = gw.exact(gw.Model("fcng", 2, lambda N: 0.3 * N, n0), [0.5, 3])
@@ -135,6 +136,7 @@ def test_exponential_fcng_is_negative_binomial(n0):
     assert result.occupied.sum("k").values == pytest.approx(law / sizes, abs=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mu", [0.5, 3])
 def test_the_walkers_rank_under_exponential_growth_follows_the_books_formula(mu):
     model, replicates = gw.Model("fcng", mu, lambda N: N, n0=10), 8000
@@ -158,6 +160,7 @@ def test_the_law_of_depth_agrees_with_simulation_past_the_reach_of_enumeration(p
     assert gw.distance(simulated, wrong) > 2 * noise
 
 
+@pytest.mark.slow
 def test_the_exact_mean_depth_comes_to_grow_at_the_long_run_speed():
     model = gw.Model("wing", 0.7, 1, n0=2)
     occupied = gw.exact(model, [69, 70], by="depth").occupied

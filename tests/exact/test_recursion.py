@@ -170,6 +170,7 @@ def test_poor_numerics_are_refused(module, name, value, monkeypatch):
         gw.exact(gw.Model("wing", 10, 1), 3, n_max=7, method="recursion")
 
 
+@pytest.mark.slow
 def test_the_default_is_enumeration_wherever_that_answers():
     assert gw.exact(WING, 1, n_max=12).route == "enumeration"
     assert gw.exact(WING, 1, n_max=16).route == "recursion"

@@ -60,6 +60,7 @@ def test_a_refusal_appears_in_place_and_then_clears(draw):
     assert status.value == ""
 
 
+@pytest.mark.slow
 def test_the_static_grid_holds_the_frames_that_the_live_explorer_draws(draw, monkeypatch):
     panel, _, picture = figures.explore(draw, "alt").children
     inputs(panel)[2].value = 20

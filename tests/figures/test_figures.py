@@ -27,6 +27,7 @@ def test_panels_draw_simulation_solid_and_equations_dashed():
         assert (line.get_linestyle() == "-") == solid
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("closure", CLOSURES)
 def test_a_closure_keeps_its_colour_and_a_broken_line_in_every_drawing(closure):
     model, times = gw.Model("wing", 1, 1), np.linspace(0, 0.3, 3)
@@ -42,6 +43,7 @@ def test_a_closure_keeps_its_colour_and_a_broken_line_in_every_drawing(closure):
         assert all(line.is_dashed() for line in lines)
 
 
+@pytest.mark.slow
 def test_fixed_axes_do_not_follow_the_error_and_hide_none_of_it():
     frames, times = set(), np.linspace(0, 10, 3)
     for rule, p_m in ("wing", 0.3), ("wing", 100), ("rng", 0), ("rdng", 1):

@@ -1,6 +1,7 @@
 import _thread
 import itertools
 import pickle
+import signal
 import threading
 from dataclasses import replace
 
@@ -48,6 +49,7 @@ def test_the_estimate_is_the_top_and_each_end_is_where_the_profile_has_dropped(s
         assert drop < DROP if start[j] in (0, 1) else drop == pytest.approx(DROP, abs=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_the_ridge_of_fast_walkers_does_not_hide_the_top(seed):
     seen = grown(400, 100, 1, 0, links=1, seed=seed)
@@ -230,6 +232,8 @@ def test_a_bad_argument_of_a_fit_is_named(bad, seen):
 
 def test_a_fit_shows_progress_and_hears_an_interrupt(found, capsys):
     star = arrivals(nx.path_graph(2), [[0]] * 20_000)
+    # A shell starts a background job with SIGINT ignored, and Python then leaves it so.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     (timer := threading.Timer(0.3, _thread.interrupt_main)).start()
     with pytest.raises(KeyboardInterrupt):
         gw.fit(star, progress=True)

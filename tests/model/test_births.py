@@ -25,6 +25,7 @@ def test_the_law_is_the_exponential_of_the_generator(rates, ends):
     assert abs(births.law(rates, times) - truth).max() < 1e-11
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("t", [np.linspace(0, 2, 700), [3, 8]], ids=["many times", "many nodes"])
 def test_exponential_growth_is_negative_binomial(t):
     asked = request(lambda n: n, t)
@@ -35,6 +36,7 @@ def test_exponential_growth_is_negative_binomial(t):
     assert asked.arrivals == pytest.approx(law.mean()[-1].item(), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_law_that_is_sharp_is_resolved():
     """Each of 20,000 empty places fills at rate 1."""
     asked = request(lambda n: 20_005 - n, 0.7)

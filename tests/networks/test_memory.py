@@ -77,6 +77,7 @@ def test_entities_are_refused_in_a_workbook_too(encoding, tmp_path):
         gw.read_network(tmp_path / "a.xlsx")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2])
 def test_a_zip_that_understates_its_size_is_not_unpacked(method, tmp_path):
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", method, compresslevel=1) as archive:

@@ -68,6 +68,7 @@ def test_the_law_is_right_after_any_cut_and_is_refused_only_after_one_along_m(ru
         xr.testing.assert_allclose(law, by_definition(whole, cut), rtol=2e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["lone", "crowd"])
 @pytest.mark.parametrize("cut", [{"k": slice(1, 4)}, {"N": slice(5, 6)}])
 def test_a_distance_does_not_take_what_was_cut_for_probability_zero(runs, name, cut):

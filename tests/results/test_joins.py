@@ -84,6 +84,7 @@ def test_a_run_gives_its_own_model_or_says_that_it_cannot(pair, dim):
             gw.Model.from_result(unclear)
 
 
+@pytest.mark.slow
 def test_random_starts_come_back_from_many_files_and_are_not_guessed(tmp_path):
     swept = [gw.Model("rng", 1, 1, start=nx.gnm_random_graph(8, 12, seed)) for seed in range(3)]
     for seed, model in enumerate(swept):
@@ -98,6 +99,7 @@ def test_random_starts_come_back_from_many_files_and_are_not_guessed(tmp_path):
             gw.Model.from_result(sweep.sel(seed=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SWEPT)
 def test_a_named_coordinate_serves_with_a_warning_if_only_the_first_model_was_kept(name):
     sweep = joined(models(name), pd.Index(SWEPT[name], name=name))

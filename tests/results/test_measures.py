@@ -51,6 +51,7 @@ def test_distance_is_symmetric_and_between_zero_and_one(first, second):
     assert 0 <= gw.distance(a, b).min() <= gw.distance(a, b).max() <= 1 + 1e-12
 
 
+@pytest.mark.slow
 def test_times_match_whatever_their_order_or_rounding():
     model = gw.Model("wing", 1, 1)
     a, b = gw.exact(model, [1, 0.3, 1]), gw.exact(model, [0.1 * 3, 1, 1])
@@ -84,6 +85,7 @@ def test_four_digits_select_a_time_but_do_not_join_it_to_another():
     assert joined.lost.isnull().values.tolist() == [[False, True, False], [False, False, True]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("crowd", [{}, {"walkers": 2, "p_b": 1}], ids=["one", "crowd"])
 @pytest.mark.parametrize("stderr", [False, True])
 def test_padding_has_probability_zero_and_a_missing_time_stays_unknown(crowd, stderr):
@@ -154,6 +156,7 @@ def repeats():
     return xr.concat(runs, xr.DataArray(range(300), dims="seed"))
 
 
+@pytest.mark.slow
 def test_the_standard_error_is_the_spread_over_seeds(repeats):
     spread = gw.walker_degree(repeats).std("seed", ddof=1)
     stated = (gw.walker_degree(repeats, stderr=True) ** 2).mean("seed") ** 0.5

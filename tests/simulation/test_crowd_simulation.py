@@ -59,6 +59,7 @@ def test_any_small_crowd_agrees_with_enumeration(model, by):
     assert (worst_crowd_z if "population" in truth else worst_z)(simulated, truth) < Z
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate", RATES)
 def test_that_comparison_catches_a_rate_ten_percent_off(rate):
     model = gw.Model(**RATES, **CASES["placed"])
@@ -81,6 +82,7 @@ def test_two_walkers_occupy_the_hub_of_a_star_eight_elevenths_of_the_time():
     assert abs(hub.occupied - 8 / 11) < Z * hub.occupied_stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", ["degree", "node", "depth"])
 def test_crowds_in_lanes_agree_with_crowds_run_singly_far_past_enumeration(by, monkeypatch):
     """By the last time nearly half of the lanes have outgrown n_max, and many have died out."""
@@ -137,6 +139,7 @@ def test_a_tally_that_runs_out_gives_the_same_bits(walkers, by, monkeypatch):
     assert gw.simulate(model, [1, 20], 200, 1, by=by).identical(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", ["degree", "node"])
 def test_ten_thousand_walkers_on_100000_nodes_need_no_square_array(by):
     start = sparse.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(100_000, 100_000))

@@ -99,6 +99,7 @@ def test_any_small_model_agrees_with_enumeration(model, by):
     assert disagreement(model, by, 2, 20_000) < Z
 
 
+@pytest.mark.slow
 @given(growing(), st.integers(0, 99))
 def test_a_history_is_legal_and_is_a_replicate_by_depth_and_a_sample_network(model, seed):
     model = dataclasses.replace(model, p_d=0.1)

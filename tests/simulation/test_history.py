@@ -65,6 +65,7 @@ def test_every_history_replays_with_no_two_walkers_on_a_node_and_no_move_off_a_l
         assert nx.utils.graphs_equal(run.at(t), replay(run.events[run.events.t <= t]))
 
 
+@pytest.mark.slow
 @given(crowds(), st.integers(0, 99))
 def test_a_history_is_a_replicate_of_the_ensemble(model, seed):
     model, t = dataclasses.replace(model, p_d=0.1), [0, 1, 6]

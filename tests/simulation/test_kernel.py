@@ -29,6 +29,7 @@ def test_the_generator_is_numpys_sfc64_bit_for_bit():
         assert (bits[:, stream] == reference.random_raw(10)).all()
 
 
+@pytest.mark.slow
 def test_bounded_integers_are_unbiased_where_a_bare_multiply_is_not():
     @compiled
     def residues(source, counts):
@@ -40,6 +41,7 @@ def test_bounded_integers_are_unbiased_where_a_bare_multiply_is_not():
     assert stats.chisquare(counts).pvalue > 1e-5
 
 
+@pytest.mark.slow
 def test_the_ziggurat_closes_and_draws_the_exponential_law_tail_included():
     @compiled
     def histogram(source, counts):

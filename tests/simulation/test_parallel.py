@@ -21,6 +21,7 @@ def expected():
     return run(None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [1, 5])
 def test_any_number_of_threads_gives_the_same_bits(workers, expected):
     with ThreadPoolExecutor(workers) as pool:

@@ -30,6 +30,7 @@ def star(leaves):
     return spokes + spokes.T
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", ["degree", "node"])
 @pytest.mark.parametrize("case", CASES)
 def test_simulation_agrees_with_enumeration(case, by):
@@ -59,6 +60,7 @@ def test_that_comparison_catches_a_rate_ten_percent_off(rule, rate):
     assert worst_z(simulated, gw.exact(model, T, n_max=7, by="node")) > Z
 
 
+@pytest.mark.slow
 def test_walks_longer_than_a_stretch_of_events_agree_with_enumeration():
     model = gw.Model("wing", 1200, 1, start=nx.path_graph(40), walker=0)
     t = [0.1, 0.85, 0.86, 2]
@@ -76,6 +78,7 @@ def test_a_walker_leaves_a_hub_by_a_uniform_link(leaves):
     assert stats.chisquare(visits).pvalue > 1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ratio", [1e-3, 1 / 255, 255, 1e3])
 def test_the_rarer_event_keeps_its_rate_where_one_side_of_the_coin_decides(ratio):
     model, t = gw.Model("fcng", ratio, 1, n0=2, walker=1), 1 if ratio > 1 else 10
@@ -85,6 +88,7 @@ def test_the_rarer_event_keeps_its_rate_where_one_side_of_the_coin_decides(ratio
     assert stats.binomtest(round(share * 300_000), 300_000, chance).pvalue > 1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["rdng", "wing"])
 def test_networks_that_outgrow_their_first_space_agree_with_the_equations(rule):
     model = gw.Model(rule, 0, 1)
@@ -145,6 +149,7 @@ def peak_memory(call):
         tracemalloc.stop()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", ["degree", "node"])
 def test_a_sparse_start_of_100000_nodes_needs_no_square_array(by):
     size = 100_000

@@ -132,6 +132,7 @@ def test_distances_from_a_uniform_origin_follow_the_matrix_exponential():
     assert z(runs.distance, (law * nx.floyd_warshall_numpy(graph)).sum() / 9) < Z
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", ["degree", "depth"])
 @pytest.mark.parametrize(
     ("model", "t"),

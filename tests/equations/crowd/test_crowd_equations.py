@@ -116,6 +116,7 @@ def test_fcng_needs_no_closure(crowd, by):
         assert difference(gw.solve(model, T, closure, **options), truth) < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate", RATES)
 @pytest.mark.parametrize("case", ["wing", "rdng", *PREFERRING])
 def test_a_rate_that_depends_on_size_is_exact_without_moves_and_births(case, rate):
@@ -150,6 +151,7 @@ def test_every_closure_grows_the_network_exactly(p_m, case, closure):
         assert gap(solved, resting) < TOLERANCE[closure]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "start", [nx.empty_graph(1), nx.path_graph(2), nx.Graph({0: [1], 2: []}), nx.empty_graph(2)]
 )
@@ -190,6 +192,7 @@ def test_equation_6_counts_a_crowds_walkers():
             gw.fcng_density(gw.Model("fcng", 1, 1, **{rate: 1}), 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p_g", [1, RATES["exponential"]])
 def test_pairs_are_exact_on_a_complete_graph(p_g):
     model = gw.Model("fcng", **LIVELY | {"p_g": p_g})
@@ -200,6 +203,7 @@ def test_pairs_are_exact_on_a_complete_graph(p_g):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["wing", "rdng"])
 def test_a_crowd_of_one_is_one_walker(rule):
     def one(p_m, closure, **crowd):
@@ -225,6 +229,7 @@ def test_the_papers_closure_is_equations_20_and_21():
     assert np.append(result.occupied, result.unoccupied) == pytest.approx(expected, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_on_a_large_network_a_crowd_rests_where_the_papers_closure_does():
     """The odds that a node is occupied are in proportion to its degree."""
     graph = nx.barabasi_albert_graph(300, 2, seed=1)
@@ -391,6 +396,7 @@ def test_a_refusal_comes_at_once_and_each_of_its_cures_works(call, message, cure
         assert result.population.sum() + result.lost.sum() == pytest.approx(1, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_the_stationary_closure_is_not_offered_where_it_too_would_be_refused():
     with pytest.raises(ValueError, match=r"Or use simulate\.$"):
         run(p_b=1, t=100, n_max=80)

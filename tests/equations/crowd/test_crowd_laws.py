@@ -41,6 +41,7 @@ def test_hubs_thin_out_and_then_come_back_as_walkers_are_added():
     assert 5 * found[1] < min(found[0], found[2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p_m", [0, 3])
 def test_a_dividing_crowd_builds_the_degrees_of_rng_at_any_motility(p_m):
     result = gw.simulate(gw.Model("wing", p_m, 1, n0=2, p_b=1), 300, 300, seed=1, summary=True)
