@@ -112,7 +112,7 @@ print(gc.isenabled(), numba.config.DISABLE_JIT)
 
 @pytest.mark.slow
 def test_a_later_process_loads_the_simulator_in_silence_also_with_the_jit_switched_off():
-    """The test of an install, in test_package.py, has the first call."""
+    """The test of an install, in test_install.py, has the first call."""
     here = gw.simulate(gw.Model("wing", 1, 1), 1, 100, 1).occupied.values.tolist()
     env = os.environ | {"NUMBA_DISABLE_JIT": "1", "TQDM_DISABLE": ""}
     later = subprocess.run([sys.executable, "-c", LATER_CALL], capture_output=True, env=env)
