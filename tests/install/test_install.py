@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from packaging.requirements import Requirement
 
+import growwalk as gw
 from support import ROOT
 
 PACKAGE = ROOT / "lib" / "growwalk"
@@ -85,6 +86,6 @@ def test_an_install_runs_the_readme_on_its_own_dependencies_and_with_nothing_wri
     command = "bash", ROOT / "binder" / "start", sys.executable, "-S", "-c", f"import numpy\n{code}"
     done = run(*command, cwd=tmp_path, env=env)
     assert float(done.stdout.split()[0]) < 0.03 and done.stdout.split()[-2:] == ["True", "1"]
-    assert np.array_equal(np.load(tmp_path / "crowd.npy"), eval(crowd))
+    assert np.array_equal(np.load(tmp_path / "crowd.npy"), eval(crowd, {"gw": gw}))
     assert str(site) in done.stdout and not (needed / "matplotlib").exists()
     assert [line.split()[0] for line in done.stderr.splitlines()] == 2 * ["Compiling"]
