@@ -94,7 +94,8 @@ def _evolved(change: sparse.csr_array, chance: np.ndarray) -> np.ndarray:
     many. Squaring a dense matrix takes only their logarithm, but the cube of the states."""
     events = -change.diagonal().min()
     if len(chance) <= 1000 and events > 30 + len(chance) ** 3 / 1e5:
-        return (linalg.expm(change.toarray()) @ chance).clip(0)
+        with limits.one_blas_thread():
+            return (linalg.expm(change.toarray()) @ chance).clip(0)
     return expm_multiply(change, chance)
 
 
