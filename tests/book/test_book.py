@@ -88,6 +88,7 @@ def visit(tab):
 
     problems.clear()
     yield visit
+    page.evaluate("0")  # the browser's last reports arrive only during a call
     assert not problems
     page.goto(f"{HTML.as_uri()}/_static/book.css")  # which runs no script, and keeps the process
 

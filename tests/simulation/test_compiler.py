@@ -115,5 +115,6 @@ def test_a_later_process_loads_the_simulator_in_silence_also_with_the_jit_switch
     """The test of an install, in test_install.py, has the first call."""
     here = gw.simulate(gw.Model("wing", 1, 1), 1, 100, 1).occupied.values.tolist()
     env = os.environ | {"NUMBA_DISABLE_JIT": "1", "TQDM_DISABLE": ""}
-    later = subprocess.run([sys.executable, "-c", LATER_CALL], capture_output=True, env=env)
+    command = sys.executable, "-c", LATER_CALL
+    later = subprocess.run(command, capture_output=True, env=env, check=True)
     assert (later.stdout.decode().splitlines(), later.stderr) == ([str(here), "True 1"], b"")
