@@ -16,11 +16,11 @@ from docutils import nodes
 from sphinx import addnodes
 
 FOLDER = "source"
-LABEL = re.compile(r"`([\w-]+)`")
-# Highlighting cuts a citation that runs over two lines with its own tags.
 # Code takes the whole width of its page.
 WIDE = """.bd-main .bd-content .bd-sidebar-secondary { display: none; }
 .bd-main .bd-content .bd-article-container { max-width: 100%; }"""
+LABEL = re.compile(r"`([\w-]+)`")
+# Highlighting cuts a citation that runs over two lines with its own tags.
 CITATION = re.compile(r"\b[Ee]qs?\.(?:(?:[\s,#]|and|to|<[^>]*>|(?<=>) *\d+(?=<))*`[\w-]+`)+")
 
 NAMED = re.compile(r"(\]\([^()\s:]+\.py)#([\w.]+)\)")

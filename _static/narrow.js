@@ -129,13 +129,14 @@
     formula.nextSibling.deleteData(0, stop.length);
     formula.append(make("span", "stop", stop));
   };
+  const mathAndStop = (formula) => ["mjx-math", ".stop"].map((part) => formula.querySelector(part));
   // A formula in a sentence breaks too, if it is wider than a line.
   const overruns = (formula) => {
-    const [math, stop] = ["mjx-math", ".stop"].map((part) => formula.querySelector(part));
+    const [math, stop] = mathAndStop(formula);
     return math && math.offsetWidth + (stop?.offsetWidth ?? 0) > formula.offsetWidth + 2;
   };
   const breakUp = (formula) => {
-    const [math, stop] = ["mjx-math", ".stop"].map((part) => formula.querySelector(part));
+    const [math, stop] = mathAndStop(formula);
     const copy = broken(math);
     if (stop) [...copy.querySelectorAll(".unbroken")].at(-1).append(stop.cloneNode(true));
     formula.classList.add("long");
@@ -162,7 +163,7 @@
   window.addEventListener("load", async () => {
     await window.MathJax?.startup?.promise;
     await document.fonts.ready;
-    document.querySelectorAll("span.math").forEach(takeStop);
+    all("span.math").forEach(takeStop);
     fit();
     let width = innerWidth;
     window.addEventListener("resize", () => width !== (width = innerWidth) && fit());
